@@ -1,0 +1,1 @@
+"""Gathers, grids, picks, parameter declarations and errors: what every other layer shares."""

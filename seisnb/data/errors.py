@@ -1,0 +1,34 @@
+"""The one error and the one warning that seisnb raises for things a user can mend."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+
+class SeisnbError(Exception):
+    """Bad input. The message names the value and the remedy."""
+
+
+class SeisnbWarning(UserWarning):
+    """Something odd in the data that seisnb worked around. The message says how."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, SeisnbWarning, stacklevel=3)
+
+
+def nearest_name(name: object, valid: Iterable[str]) -> str:
+    """A sentence that suggests the closest valid name, or lists them where none is close."""
+    names = list(valid)
+    close = difflib.get_close_matches(str(name).lower(), names, n=1)
+    if close:
+        return f"Did you mean {close[0]!r}?"
+    return f"Choose from {', '.join(names[:24])}{', ...' if len(names) > 24 else ''}."
+
+
+def counted(number: int, noun: str) -> str:
+    """
+    >>> counted(1, "trace"), counted(1200, "trace")
+    ('1 trace', '1,200 traces')
+    """
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

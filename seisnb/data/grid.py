@@ -1,0 +1,30 @@
+"""Values on two labelled axes."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array, finite_vector
+from .errors import SeisnbError
+
+
+class Grid:
+    """A spectrum, an attribute section, a depth image or a model: `data[ix, iy]` at `x[ix]`, `y[iy]`."""
+
+    def __init__(self, data: ArrayLike, x: ArrayLike, y: ArrayLike) -> None:
+        self.x: Array = finite_vector("x", x)
+        self.y: Array = finite_vector("y", y)
+        try:
+            self.data: Array = np.require(data, np.float32, ["C", "W", "E"])
+        except (TypeError, ValueError):
+            raise SeisnbError("data must be a table of numbers with one row per x.") from None
+        if self.data.shape != (len(self.x), len(self.y)) or not self.data.size:
+            raise SeisnbError(
+                f"data has shape {self.data.shape}, with {len(self.x)} x and {len(self.y)} y values. "
+                "Give data[ix, iy], with at least one of each."
+            )
+
+    def __repr__(self) -> str:
+        return (
+            f"Grid({len(self.x)} × {len(self.y)}, x {self.x[0]:g} to {self.x[-1]:g}, "
+            f"y {self.y[0]:g} to {self.y[-1]:g})"
+        )

@@ -1,0 +1,157 @@
+"""A parameter is declared once, in its function's signature; checks and controls derive from that."""
+
+import functools
+import inspect
+import math
+import typing
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Annotated, Any, Literal, TypeVar, cast, get_args, get_origin
+
+import numpy as np
+
+from .errors import SeisnbError, nearest_name
+from .gather import Gather
+from .grid import Grid
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Needs = Literal["traces", "shots", "cmps", "offsets", "line"]
+REQUIRED: Any = inspect.Parameter.empty
+
+
+@dataclass(frozen=True)
+class Param:
+    """What `Annotated[float, Param(...)]` says about a parameter.
+
+    Parameters
+    ----------
+    help : one line for tooltips and the reference.
+    unit : such as "s" or "m/s".
+    low, high : the values allowed, both included.
+    above : a lower limit that is itself not allowed.
+    slider : the useful range, or a function of the gather that gives it; the allowed range if omitted.
+    auto : a function of the gather that gives the value when the argument is None.
+    log : true if the slider should be logarithmic.
+    """
+
+    help: str = ""
+    unit: str = ""
+    low: float = -math.inf
+    high: float = math.inf
+    above: float = -math.inf
+    slider: tuple[float, float] | Callable[[Gather], tuple[float, float]] | None = None
+    auto: Callable[[Gather], float] | None = None
+    log: bool = False
+
+
+@dataclass(frozen=True)
+class Declared:
+    """One parameter of a function, as read from its signature."""
+
+    name: str
+    kind: Any  # float, int, bool, str for a choice, or the annotation itself
+    default: Any
+    optional: bool
+    choices: tuple[Any, ...]
+    param: Param
+
+    def check(self, value: Any) -> Any:
+        """The value as the function wants it, or an error that names the allowed ones."""
+        if value is None and self.optional:
+            return None
+        if self.choices:
+            if not isinstance(value, str) or value not in self.choices:
+                raise SeisnbError(f"{self.name}={value!r} is not known. {nearest_name(value, self.choices)}")
+        elif self.kind is bool:
+            if not isinstance(value, bool | np.bool_):
+                raise SeisnbError(f"{self.name}={value!r} must be true or false.")
+            return bool(value)
+        elif self.kind in (float, int):
+            return self._check_number(value)
+        elif self.kind in (Gather, Grid) and not isinstance(value, self.kind):
+            remedy = " Take line.gather(...) or line.load() from it." if hasattr(value, "load") else ""
+            raise SeisnbError(
+                f"{self.name} must be a {self.kind.__name__}, not a {type(value).__name__}.{remedy}"
+            )
+        return value
+
+    def _check_number(self, value: Any) -> float:
+        param, unit = self.param, f" {self.param.unit}".rstrip()
+        if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+            raise SeisnbError(f"{self.name}={value!r} must be a finite number{unit and ' in' + unit}.")
+        number = float(value)
+        if self.kind is int and not number.is_integer():
+            raise SeisnbError(f"{self.name}={number:g} must be a whole number.")
+        if not (param.low <= number <= param.high and number > param.above):
+            limits = (("above", param.above), ("at least", param.low), ("at most", param.high))
+            allowed = " and ".join(f"{words} {limit:g}" for words, limit in limits if math.isfinite(limit))
+            raise SeisnbError(f"{self.name}={number:g} is out of range. Use a value {allowed}{unit}.")
+        return int(number) if self.kind is int else number
+
+
+@functools.cache
+def declared(function: Callable[..., Any]) -> Mapping[str, Declared]:
+    """The parameters of any function; without an annotation the type of the default counts."""
+    hints = typing.get_type_hints(function, include_extras=True)
+    found = {}
+    for name, parameter in inspect.signature(function).parameters.items():
+        if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
+            continue
+        kind, param = hints.get(name, type(parameter.default)), Param()
+        if get_origin(kind) is Annotated:
+            kind, *extras = get_args(kind)
+            param = next((extra for extra in extras if isinstance(extra, Param)), param)
+        optional = type(None) in get_args(kind)
+        if optional and len(get_args(kind)) == 2:
+            kind = next(member for member in get_args(kind) if member is not type(None))
+        choices = get_args(kind) if get_origin(kind) is Literal else ()
+        found[name] = Declared(name, str if choices else kind, parameter.default, optional, choices, param)
+    return found
+
+
+def checked(function: Function) -> Function:
+    """Check every argument against its declaration, and fill in those that come from the data."""
+    signature = inspect.signature(function)
+
+    @functools.wraps(function)
+    def wrapper(*args: Any, **kwargs: Any) -> Any:
+        parameters = declared(function)
+        for name in kwargs.keys() - parameters.keys():
+            raise SeisnbError(
+                f"{function.__name__} has no argument {name!r}. {nearest_name(name, parameters)}"
+            )
+        bound = signature.bind(*args, **kwargs)
+        bound.apply_defaults()
+        values = bound.arguments
+        for name, parameter in parameters.items():
+            try:
+                values[name] = parameter.check(values[name])
+            except SeisnbError as error:
+                raise SeisnbError(f"{function.__name__}: {error}") from None
+            if values[name] is None and parameter.param.auto:
+                values[name] = parameter.param.auto(next(iter(values.values())))
+        return function(*bound.args, **bound.kwargs)
+
+    return cast(Function, wrapper)
+
+
+STEPS: dict[str, Callable[..., Gather]] = {}
+
+
+def step(needs: Needs = "traces") -> Callable[[Function], Function]:
+    """Declare a processing step: a checked function from a gather to a new gather.
+
+    `needs` is what one call must see: any "traces" (each is treated alone), one of the "shots", whole
+    "cmps", one of the common "offsets", or the whole "line".
+    """
+    if needs not in get_args(Needs):
+        raise SeisnbError(f"needs={needs!r} is not known. {nearest_name(needs, get_args(Needs))}")
+
+    def register(function: Function) -> Function:
+        wrapper = checked(function)
+        wrapper.needs = needs  # type: ignore[attr-defined]
+        STEPS[function.__name__] = wrapper
+        return wrapper
+
+    return register

@@ -1,0 +1,1 @@
+"""Seismic files, pick files and projects on disk."""

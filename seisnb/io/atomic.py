@@ -1,0 +1,55 @@
+"""Files that appear whole or not at all."""
+
+import errno
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from ..data.errors import SeisnbError
+
+PathLike = str | os.PathLike[str]
+
+_REMEDIES = {
+    errno.ENOSPC: "The disk is full. Free some space, or save somewhere else.",
+    errno.EDQUOT: "Your disk quota is used up. Free some space, or save somewhere else.",
+    errno.EROFS: "The folder is read-only. Save somewhere else.",
+    errno.EACCES: "The folder is read-only, or another program holds the file. Save somewhere else.",
+    errno.ENOENT: "The folder does not exist. Create it, or save somewhere else.",
+    errno.EISDIR: "That is a folder. Give a file name.",
+}
+
+
+def as_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path) or not Path(path).name:
+        raise SeisnbError(f"{str(path)[:60]!r} is not a file name. Give the path of a file.")
+    return Path(os.path.expanduser(path))  # noqa: PTH111 - Path.expanduser raises on "~name.sgy"
+
+
+def cannot_write(path: Path, error: OSError) -> SeisnbError:
+    remedy = _REMEDIES.get(error.errno or 0, f"{error.strerror or error}. Save somewhere else.")
+    return SeisnbError(f"Cannot write {path.name} in {path.parent.resolve().name or path.parent}. {remedy}")
+
+
+def cannot_read(path: Path, error: OSError) -> SeisnbError:
+    return SeisnbError(f"Cannot read {path}: {error.strerror or error}. Check the name and the permissions.")
+
+
+@contextmanager
+def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
+    """Write to a hidden neighbour that takes the file's name only once it is complete and on disk."""
+    path = as_path(path)
+    partial = path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.partial")
+    try:
+        with partial.open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise cannot_write(path, error) from None
+    finally:
+        with suppress(OSError):
+            partial.unlink()
