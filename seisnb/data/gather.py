@@ -59,7 +59,8 @@ class Gather:
             raise SeisnbError(f"dt={dt!r} is no sample interval. Give a positive number of seconds.")
         if not (isinstance(t0, Real) and np.isfinite(t0)):
             raise SeisnbError(f"t0={t0!r} is no time. Give the time of the first sample in seconds.")
-        self.dt, self.t0 = float(dt), float(t0)
+        self.dt: float = float(dt)
+        self.t0: float = float(t0)
         if not isinstance(headers, Headers):
             headers = Headers.blank(len(self.data)).with_columns(headers or {})
         if headers.n_traces != len(self.data):
@@ -68,7 +69,7 @@ class Gather:
             )
         self.headers: Headers = headers
         self._origin: Origin | None = None
-        self._as_read = False  # true for a whole file that no function has touched
+        self._as_read: bool = False  # true for a whole file that no function has touched
 
     @property
     def n_samples(self) -> int:

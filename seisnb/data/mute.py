@@ -1,6 +1,6 @@
 """Picked mutes, and the times they stand for at any trace. Immutable."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from types import MappingProxyType
@@ -60,16 +60,16 @@ class Mute:
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return Mute, (self.kind, dict(self.picks), self.key, self.taper, self.symmetric)
 
-    def _checked(self, number: int, points: ArrayLike) -> Points:
+    def _checked(self, number: int, points: Iterable[ArrayLike]) -> Points:
         where = f"The {self.kind} mute at {self.key} {number}"
         try:
-            pairs = [tuple(finite_vector(where, pair).tolist()) for pair in points]  # type: ignore[union-attr]
+            pairs = [tuple(finite_vector(where, pair).tolist()) for pair in points]
             pairs = [(abs(offset) if self.symmetric else offset, time) for offset, time in pairs]
         except (TypeError, ValueError):
             raise SeisnbError(f"{where} must be a list of (offset, time) pairs.") from None
-        return tuple(pairs if self.kind == "surgical" else sorted(pairs))  # type: ignore[arg-type]
+        return tuple(pairs if self.kind == "surgical" else sorted(pairs))
 
-    def with_points(self, number: int, points: ArrayLike) -> "Mute":
+    def with_points(self, number: int, points: Iterable[ArrayLike]) -> "Mute":
         """A mute with one gather's points replaced; no points removes that gather."""
         return replace(self, picks={**self.picks, number: points})  # type: ignore[dict-item]
 

@@ -78,7 +78,7 @@ class Declared:
 
     def _check_number(self, value: Any) -> float:
         param, unit = self.param, f" {self.param.unit}".rstrip()
-        if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+        if isinstance(value, bool) or not isinstance(value, Real) or not -1e300 < cast(float, value) < 1e300:
             raise SeisnbError(f"{self.name}={value!r} must be a finite number{unit and ' in' + unit}.")
         number = float(value)
         if self.kind is int and not number.is_integer():

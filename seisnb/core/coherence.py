@@ -1,0 +1,125 @@
+"""Velocity spectra."""
+
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..data.arrays import Array
+from ..data.compiled import in_parallel, kernel
+from ..data.gather import Gather
+from ..data.grid import Grid
+from ..data.limits import check_grid
+from ..data.parameters import Param, checked
+from .geometry import require_offsets
+from .moveout import Stretch, trial_velocities
+
+Window = Annotated[
+    float,
+    Param("Length of the time window", "s", above=0, slider=lambda gather: (2 * gather.dt, 60 * gather.dt)),
+]
+
+
+@checked
+def semblance(
+    gather: Gather,
+    velocities: ArrayLike,
+    window: Window = 0.04,
+    stretch: Stretch = 1.5,
+    *,
+    min_fold: Annotated[
+        int | None,
+        Param("Fewer live traces cannot reach 1; by default a quarter of the traces, from 5 to 16", low=1),
+    ] = None,
+) -> Grid:
+    """How well the traces agree along each hyperbola, from 0 to 1, on (velocity, zero-offset time).
+
+    Notes
+    -----
+    S = Σ_t (Σ_x a)² / Σ_t (N Σ_x a²), where a is the moved-out sample, t runs over the window and N
+    is the number of live traces at t, as in Seismic Unix's suvelan. One live trace agrees perfectly
+    with itself, which paints the top of suvelan's panels as coherent. Here N is at least `min_fold`,
+    so noise stays near 1 / min_fold however few traces the mutes leave.
+    """
+    trial = trial_velocities(velocities)
+    check_grid("A spectrum", len(trial), gather.n_samples, "Use fewer velocities.")
+    require_offsets(gather.headers, "A velocity spectrum")
+    peaks = np.abs(gather.data).max(axis=1)
+    live = np.flatnonzero(peaks)
+    out = np.zeros((len(trial), gather.n_samples), np.float32)
+    if len(live):
+        # Scaled to 1, so that the squares of huge field amplitudes fit float32.
+        samples = np.zeros((len(live), gather.n_samples + 1), np.float32)
+        np.divide(gather.data[live], peaks.max(), out=samples[:, :-1])
+        # A sample and the step to the next lie side by side, to be fetched with one load.
+        pairs = np.stack([samples[:, :-1], np.diff(samples)], axis=-1).view(np.uint64)[..., 0]
+        in_parallel(
+            _semblance,
+            len(trial),
+            pairs,
+            np.abs(gather.headers["offset"][live]) / gather.dt,
+            trial,
+            gather.t0 / gather.dt,
+            1 / np.sqrt(stretch**2 - 1) if stretch else 0.0,
+            int(min(window / gather.dt / 2 + 0.5, gather.n_samples)),
+            np.float32(min_fold or np.clip(len(live) // 4, 5, 16)),
+            out,
+        )
+    return Grid(out, trial, gather.times)
+
+
+@kernel
+def _semblance(
+    start: int,
+    stop: int,
+    pairs: Array,
+    offsets: Array,
+    velocities: Array,
+    first_time: float,
+    mute_slope: float,
+    half: int,
+    min_fold: float,
+    out: Array,
+) -> None:
+    n = pairs.shape[1]
+    times_squared = ((first_time + np.arange(n)) ** 2).astype(np.float32)
+    total, energy, live = np.empty(n, np.float32), np.empty(n, np.float32), np.empty(n, np.float32)
+    sample, fraction, fetched = np.empty(n, np.uint32), np.empty(n, np.float32), np.empty(n, np.uint64)
+    halves = fetched.view(np.float32)
+    above, below = np.zeros(n + 2 * half, np.float32), np.zeros(n + 2 * half, np.float32)
+    for k in range(start, stop):
+        total[:], energy[:], live[:] = 0, 0, 0
+        for trace in range(len(pairs)):
+            delay = offsets[trace] / velocities[k]  # x / v, in samples
+            reach = (first_time + n - 1) ** 2 - delay**2
+            if reach < 0:
+                continue
+            first = max(0, int(np.ceil(min(delay * mute_slope - first_time - 1e-6, n))))
+            count = min(n, int(np.sqrt(reach) - first_time + 1e-6) + 1) - first
+            # Three plain loops over slices: the first and the last become vector instructions.
+            squared, shift, origin = times_squared[first:], np.float32(delay**2), np.float32(first_time)
+            for i in range(count):
+                position = min(max(np.sqrt(squared[i] + shift) - origin, np.float32(0)), np.float32(n - 1))
+                sample[i] = np.int32(position)
+                fraction[i] = position - np.floor(position)
+            row = pairs[trace]
+            for i in range(count):
+                fetched[i] = row[sample[i]]
+            sums, squares, counts = total[first:], energy[first:], live[first:]
+            for i in range(count):
+                value = halves[2 * i] + fraction[i] * halves[2 * i + 1]
+                sums[i] += value
+                squares[i] += value * value
+                counts[i] += np.float32(value != 0)
+        for i in range(n):
+            above[half + i] = total[i] * total[i]
+            below[half + i] = max(live[i], min_fold) * energy[i]
+        # Summed afresh for each window: a running sum would drown quiet times in the error of loud ones.
+        total[:], energy[:] = 0, 0
+        for lag in range(2 * half + 1):
+            numerators, denominators = above[lag:], below[lag:]
+            for i in range(n):
+                total[i] += numerators[i]
+                energy[i] += denominators[i]
+        for i in range(n):
+            out[k, i] = min(total[i] / (energy[i] + np.float32(1e-20)), np.float32(1))

@@ -1,0 +1,137 @@
+"""Gain, balance and trace editing."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal
+
+import numpy as np
+
+from ..data.arrays import Array, finite_vector
+from ..data.compiled import in_parallel, kernel
+from ..data.errors import SeisnbError
+from ..data.gather import Gather
+from ..data.parameters import Param, step
+
+
+def duration(gather: Gather) -> float:
+    return gather.n_samples * gather.dt
+
+
+def rounded(value: float, digits: int = 2) -> float:
+    """A default that reads well on a control."""
+    return float(f"{value:.{digits}g}")
+
+
+@step()
+def time_gain(
+    gather: Gather,
+    power: Annotated[float, Param("Power of time", low=-10, high=10, slider=(0, 4))] = 2.0,
+    exponent: Annotated[float, Param("Rate of exponential gain", "1/s", slider=(0, 2))] = 0.0,
+) -> Gather:
+    """Make up for spreading and absorption with a gain that grows with time.
+
+    Notes
+    -----
+    Each sample is multiplied by t^power · exp(exponent · t), as in Seismic Unix's sugain. Samples at or
+    before time zero become zero unless the power is 0.
+    """
+    times = gather.times
+    with np.errstate(over="ignore", invalid="ignore"):
+        gain = np.exp(exponent * times)
+        if power:
+            gain *= np.where(times > 1e-12, np.maximum(times, 1e-12) ** power, 0)
+        data = gather.data * gain.astype(np.float32)
+    if not np.isfinite(data).all() and np.isfinite(gather.data).all():
+        raise SeisnbError(
+            f"time_gain: power={power:g} and exponent={exponent:g} make the samples overflow. Use a smaller gain."
+        )
+    return gather.with_data(data)
+
+
+@step()
+def agc(
+    gather: Gather,
+    window: Annotated[
+        float | None,
+        Param(
+            "Window length; by default 0.5 s, or a quarter of a short record",
+            "s",
+            above=0,
+            slider=lambda gather: (10 * gather.dt, duration(gather) / 2),
+            auto=lambda gather: rounded(min(0.5, duration(gather) / 4)),
+        ),
+    ] = None,
+) -> Gather:
+    """Automatic gain control: divide each sample by the RMS amplitude around it.
+
+    Notes
+    -----
+    y[i] = x[i] / sqrt(mean of x² over the window centred on i). Zeros are left out of the mean, so
+    that samples beside a mute are not boosted.
+    """
+    assert window is not None
+    out = np.empty_like(gather.data)
+    half = int(np.clip(round(min(window, 2 * duration(gather)) / gather.dt / 2), 1, gather.n_samples))
+    in_parallel(_agc, len(gather), gather.data, half, out, grain=32)
+    return gather.with_data(out)
+
+
+@kernel
+def _agc(start: int, stop: int, data: Array, half: int, out: Array) -> None:
+    # A running sum would lose a quiet tail in the rounding error of a loud start. So the trace is cut
+    # into blocks one window long, and each window is the end of one block plus the start of the next.
+    n, length = data.shape[1], 2 * half + 1
+    padded = (n + 2 * half) // length * length + 2 * length
+    energy, to_end, from_start = np.zeros(padded), np.zeros(padded), np.zeros(padded)
+    live = np.zeros(n + length, np.float64)
+    for trace in range(start, stop):
+        x = data[trace]
+        for i in range(n):
+            energy[half + i] = np.float64(x[i]) ** 2
+        count = 0
+        for i in range(n + length - 1):
+            count += energy[i] > 0
+            live[i + 1] = count
+        for block in range(0, padded, length):
+            rising = falling = 0.0
+            for k in range(length):
+                from_start[block + k] = rising
+                rising += energy[block + k]
+                falling += energy[block + length - 1 - k]
+                to_end[block + length - 1 - k] = falling
+        following, live_after = from_start[length:], live[length:]
+        for i in range(n):
+            out[trace, i] = x[i] * np.sqrt((live_after[i] - live[i]) / (to_end[i] + following[i] + 1e-300))
+
+
+@step()
+def balance(
+    gather: Gather,
+    measure: Annotated[Literal["rms", "max", "median"], Param("The amplitude that becomes 1")] = "rms",
+) -> Gather:
+    """Scale each trace so that its RMS, largest or median absolute amplitude is 1. Zeros are not counted."""
+    size = np.abs(gather.data)
+    live = np.maximum(np.count_nonzero(size, axis=1), 1)
+    if measure == "rms":
+        level = np.sqrt(np.einsum("ij,ij->i", size, size, dtype=np.float64) / live)
+    elif measure == "max":
+        level = size.max(axis=1)
+    else:
+        size.sort(axis=1)
+        middle = gather.n_samples - 1 - np.stack([live // 2, (live - 1) // 2], axis=1)
+        level = np.take_along_axis(size, middle, axis=1).mean(axis=1, dtype=np.float64)
+    return gather.with_data(gather.data / np.where(level > 0, level, 1).astype(np.float32)[:, np.newaxis])
+
+
+@step()
+def kill_traces(
+    gather: Gather,
+    values: Annotated[Sequence[float], Param("Values of the key on the traces to kill")],
+    key: Annotated[str, Param("The header that identifies them")] = "tracl",
+) -> Gather:
+    """Set the traces with these header values to zero, and flag them as dead (trid 2)."""
+    return without_traces(gather, np.isin(gather.headers[key], finite_vector("values", values)))
+
+
+def without_traces(gather: Gather, dead: Array) -> Gather:
+    killed = gather.with_data(np.where(dead[:, np.newaxis], np.float32(0), gather.data))
+    return killed.with_headers(trid=np.where(dead, 2, gather.headers["trid"]))

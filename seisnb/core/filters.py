@@ -1,0 +1,93 @@
+"""Frequency filters."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+
+from ..data.arrays import Array
+from ..data.compiled import in_parallel
+from ..data.errors import SeisnbError
+from ..data.gather import Gather
+from ..data.parameters import Param, step
+from .conditioning import rounded
+
+_BLOCK_TRACES = 128
+
+
+def nyquist(gather: Gather) -> float:
+    return 0.5 / gather.dt
+
+
+@step()
+def bandpass(
+    gather: Gather,
+    low: Annotated[
+        float | None,
+        Param(
+            "Low cut, 3 dB down; 0 for none; by default 8 Hz, or more at very fine sampling",
+            "Hz",
+            low=0,
+            slider=lambda gather: (0, nyquist(gather) / 2),
+            auto=lambda gather: rounded(np.clip(8, nyquist(gather) / 100, nyquist(gather) / 8), 1),
+        ),
+    ] = None,
+    high: Annotated[
+        float | None,
+        Param(
+            "High cut, 3 dB down; Nyquist or more for none; by default 60 % of Nyquist",
+            "Hz",
+            above=0,
+            slider=lambda gather: (nyquist(gather) / 25, nyquist(gather)),
+            auto=lambda gather: rounded(0.6 * nyquist(gather)),
+        ),
+    ] = None,
+    order: Annotated[int, Param("Steepness: 6 dB per octave for each order", low=1, high=12)] = 4,
+    phase: Annotated[Literal["zero", "minimum"], Param("Symmetric or causal response")] = "zero",
+) -> Gather:
+    """Butterworth band-pass, with the same amplitude response at either phase.
+
+    Notes
+    -----
+    A low cut and a high cut in series, each made digital by the bilinear transform:
+    |H|² = 1 / ((1 + (w_low / w)^2n) (1 + (w / w_high)^2n)), with w = tan(π f dt).
+    The filter spreads into muted zones, so mute after it.
+    """
+    assert low is not None and high is not None
+    if low >= min(high, nyquist(gather)):
+        raise SeisnbError(
+            f"bandpass: low={low:g} Hz leaves no band below high={high:g} Hz and the Nyquist frequency of "
+            f"{nyquist(gather):g} Hz. Lower it."
+        )
+    from scipy.fft import next_fast_len
+
+    # Pad by the ringing of the lowest corner, so that the end of a trace does not wrap into its start.
+    ringing = 0.8 * order / (low or high) / gather.dt
+    length = next_fast_len(gather.n_samples + int(np.clip(ringing, 64, 4 * gather.n_samples + 64)), real=True)
+    w = np.tan(np.pi * np.fft.rfftfreq(length).clip(1e-12, 0.5 - 1e-12))
+    poles = np.exp(1j * np.pi * (2 * np.arange(order) + order + 1) / (2 * order))[:, np.newaxis]
+    response = np.ones(len(w), complex)
+    if low:
+        response /= np.prod(np.tan(np.pi * low * gather.dt) / (1j * w) - poles, axis=0)
+    if high < nyquist(gather):
+        response /= np.prod(1j * w / np.tan(np.pi * high * gather.dt) - poles, axis=0)
+    return gather.with_data(
+        apply_response(gather.data, np.abs(response) if phase == "zero" else response, length)
+    )
+
+
+def apply_response(data: Array, response: Array, length: int) -> Array:
+    """Multiply the spectrum of each trace, padded to `length`, by one frequency response."""
+    from scipy.fft import irfft, rfft
+
+    out = np.empty_like(data)
+    response = response.astype(np.complex64 if np.iscomplexobj(response) else np.float32)
+
+    def work(start: int, stop: int) -> None:
+        for first in range(start, stop, _BLOCK_TRACES):
+            block = slice(first, min(first + _BLOCK_TRACES, stop))
+            spectra = rfft(data[block], length)
+            spectra *= response
+            out[block] = irfft(spectra, length, overwrite_x=True)[:, : data.shape[1]]
+
+    in_parallel(work, len(data), grain=_BLOCK_TRACES)
+    return out

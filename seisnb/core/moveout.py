@@ -1,0 +1,212 @@
+"""Normal moveout, its inverse, and stacking."""
+
+import functools
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..data.arrays import Array, finite_vector
+from ..data.compiled import in_parallel, kernel
+from ..data.errors import SeisnbError
+from ..data.gather import Gather
+from ..data.grid import Grid
+from ..data.limits import check_grid
+from ..data.parameters import Param, checked, step
+from ..data.velocity import Velocity, as_field
+
+Stretch = Annotated[
+    float | None, Param("Stretch limit: 1.5 allows 50 %; None mutes nothing", above=1, slider=(1.05, 3))
+]
+VelocityArgument = Annotated[Velocity, Param("A number, a velocity function or a field", "m/s")]
+
+_TAPS = 8
+_PHASES = 2048
+
+
+@functools.cache
+def sinc_table() -> Array:
+    """Weights [fraction, tap] of the samples from 3 before to 4 after a point between samples.
+
+    They are the least-squares fit to a pure delay up to 62 % of the Nyquist frequency, which keeps the
+    error under 0.5 % up to 60 %. Seismic Unix's mksinc is designed the same way.
+    """
+    band, taps = 0.62, np.arange(_TAPS) - 3
+    wanted = np.sinc(band * (taps[:, np.newaxis] - np.linspace(0, 1, _PHASES + 1)))
+    weights = np.linalg.solve(np.sinc(band * (taps[:, np.newaxis] - taps)), wanted).T
+    return np.ascontiguousarray(np.round(weights, 9), np.float32)
+
+
+@step()
+def nmo(
+    gather: Gather,
+    velocity: VelocityArgument,
+    stretch: Stretch = 1.5,
+    taper: Annotated[float, Param("Ramp below the stretch mute", "s", low=0, slider=(0, 0.2))] = 0.0,
+) -> Gather:
+    """Normal moveout: move each reflection up to its zero-offset time.
+
+    Notes
+    -----
+    The sample at t₀ is read at t = sqrt(t₀² + x² / v(t₀)²) by 8-point sinc interpolation, and is not
+    rescaled. Each trace is muted from its top down to where the stretch dt₀/dt first comes within the
+    limit. This is Seismic Unix's `sunmo sscale=0`.
+    """
+    return _moved(gather, velocity, stretch, taper, inverse=False)
+
+
+@step()
+def inverse_nmo(gather: Gather, velocity: VelocityArgument, stretch: Stretch = 1.5) -> Gather:
+    """Undo `nmo` with the same velocity and limit. What the stretch mute removed stays zero."""
+    return _moved(gather, velocity, stretch, 0.0, inverse=True)
+
+
+def _moved(gather: Gather, velocity: Velocity, stretch: float | None, taper: float, inverse: bool) -> Gather:
+    field = as_field(velocity)
+    cdps, row = np.unique(gather.headers["cdp"] * (len(field) > 1), return_inverse=True)
+    # In these units, t² = t₀² + x² · sloth counts samples.
+    sloth = (field.at(cdps, gather.times) * gather.dt) ** -2.0
+    out = np.empty_like(gather.data)
+    arguments = (
+        gather.headers["offset"] ** 2,
+        sloth,
+        row,
+        gather.t0 / gather.dt,
+        1 / stretch if stretch else -np.inf,
+    )
+    in_parallel(
+        _moveout, len(out), gather.data, *arguments, taper / gather.dt, inverse, sinc_table(), out, grain=16
+    )
+    return gather.with_data(out)
+
+
+@kernel
+def _moveout(
+    start: int,
+    stop: int,
+    data: Array,
+    offsets_squared: Array,
+    sloth: Array,
+    row: Array,
+    first_time: float,
+    least_slope: float,
+    taper: float,
+    inverse: bool,
+    table: Array,
+    out: Array,
+) -> None:
+    n = data.shape[1]
+    padded, steps = np.zeros(n + 2 * _TAPS, np.float32), np.empty(n, np.uint64)
+    source, inverted = np.empty(n), np.empty(n)
+    for trace in range(start, stop):
+        if offsets_squared[trace] == 0:
+            out[trace] = data[trace]
+            continue
+        slow = sloth[row[trace]]
+        for i in range(n):
+            source[i] = np.sqrt((first_time + i) ** 2 + offsets_squared[trace] * slow[i]) - first_time
+        live = min(max(0, int(np.ceil(-first_time - 1e-6))), n)  # before time zero nothing is reflected
+        while live < n and n > 1 and source[max(live, 1)] - source[max(live, 1) - 1] < least_slope:
+            live += 1
+        if inverse:
+            _invert(source, live, inverted)
+        else:
+            source[:live] = -1
+        padded[3 : n + 3] = data[trace]
+        interpolate(padded, inverted if inverse else source, table, steps, out[trace])
+        for i in range(live, int(min(live + taper, n)) if live else 0):
+            out[trace, i] *= (i - live + 1) / taper
+
+
+@kernel
+def _invert(source: Array, live: int, inverted: Array) -> None:
+    """Where each recorded sample went; -1 if nowhere. Where the curves cross, the earliest one counts."""
+    n = len(source)
+    inverted[:] = -1
+    if live >= n or source[live] >= n:
+        return
+    target = int(np.ceil(source[live]))
+    for i in range(live, n - 1):
+        while target < n and source[i] <= target <= source[i + 1] and source[i + 1] > source[i]:
+            inverted[target] = i + (target - source[i]) / (source[i + 1] - source[i])
+            target += 1
+
+
+@kernel
+def interpolate(padded: Array, positions: Array, table: Array, steps: Array, out: Array) -> None:
+    """Sinc-interpolate a trace at positions in samples; zero outside it.
+
+    `padded` holds the trace from index 3 on, in `2 * _TAPS` zeros; `steps` is uint64 work space.
+    """
+    n = len(padded) - 2 * _TAPS
+    for i in range(len(positions)):
+        inside = (positions[i] >= 0) & (positions[i] <= n - 1)
+        steps[i] = np.int64((positions[i] if inside else n + 4.0) * _PHASES + 0.5)
+    for i in range(len(positions)):
+        sample, phase = steps[i] // np.uint64(_PHASES), steps[i] % np.uint64(_PHASES)
+        total = np.float32(0)
+        for tap in range(_TAPS):
+            total += padded[sample + np.uint64(tap)] * table[phase, tap]
+        out[i] = total
+
+
+@step("cmps")
+def stack(gather: Gather) -> Gather:
+    """Sum the traces of each CMP and divide by the number that are live (not zero) at each time.
+
+    The result has one trace per CMP, ascending, with the first trace's headers, zero offset, the mean
+    midpoint as source and receiver position, and the fold in `nhs`.
+    """
+    headers = gather.headers
+    order = np.argsort(headers["cdp"], kind="stable")
+    _, starts, sizes = np.unique(headers["cdp"][order], return_index=True, return_counts=True)
+    out, n_live = np.empty((len(starts), gather.n_samples), np.float32), np.empty(len(starts), np.int64)
+    in_parallel(_stack, len(out), gather.data, order, starts, sizes, out, n_live)
+
+    def mean(values: Array) -> Array:
+        return np.round(np.add.reduceat(values[order], starts) / sizes, 6)
+
+    columns = {"offset": 0, "nhs": np.minimum(n_live, 32_767), "cdpt": 1, "trid": np.where(n_live, 1, 2)}
+    positions = {}
+    if headers.has_positions:
+        positions = dict.fromkeys(("source", "receiver", "midpoint"), mean(headers["midpoint"]))
+        # Where only one end of each trace has coordinates, they are its position and stay as they are.
+        if headers.has_offsets and (headers["gx"].any() or headers["gy"].any()):
+            x, y = (mean((headers["s" + axis] + headers["g" + axis]) / 2) for axis in "xy")
+            columns |= {"sx": x, "gx": x, "cdpx": x, "sy": y, "gy": y, "cdpy": y}
+    return gather._derive(out, headers.take(order[starts]).with_columns(columns).with_inferred(positions))  # type: ignore[arg-type]
+
+
+@kernel
+def _stack(
+    start: int, stop: int, data: Array, order: Array, starts: Array, sizes: Array, out: Array, n_live: Array
+) -> None:
+    n = data.shape[1]
+    total, live = np.empty(n), np.empty(n, np.int32)
+    for cmp in range(start, stop):
+        total[:], live[:], n_live[cmp] = 0, 0, 0
+        for trace in order[starts[cmp] : starts[cmp] + sizes[cmp]]:
+            samples, count = data[trace], 0
+            for i in range(n):
+                total[i] += samples[i]
+                live[i] += samples[i] != 0
+                count += samples[i] != 0
+            n_live[cmp] += count > 0
+        for i in range(n):
+            out[cmp, i] = total[i] / max(live[i], 1)
+
+
+def trial_velocities(velocities: ArrayLike) -> Array:
+    trial = finite_vector("velocities", velocities)
+    if not len(trial) or trial.min() <= 0 or (np.diff(trial) <= 0).any():
+        raise SeisnbError("velocities must be positive and increasing, such as np.arange(1400, 4000, 20).")
+    return trial
+
+
+@checked
+def constant_velocity_stacks(gather: Gather, velocities: ArrayLike, stretch: Stretch = 1.5) -> list[Grid]:
+    """For each velocity, the stack of the gather's CMPs after NMO with it, on (CMP number, time)."""
+    trial = trial_velocities(velocities)
+    cdps = np.unique(gather.headers["cdp"])
+    check_grid("A set of stacks", len(trial) * len(cdps), gather.n_samples, "Use fewer velocities or CMPs.")
+    return [Grid(stack(nmo(gather, velocity, stretch)).data, cdps, gather.times) for velocity in trial]

@@ -1,0 +1,41 @@
+"""Applying mutes."""
+
+from typing import Annotated
+
+import numpy as np
+
+from ..data.arrays import Array
+from ..data.compiled import in_parallel, kernel
+from ..data.errors import SeisnbError
+from ..data.gather import Gather
+from ..data.mute import Mute
+from ..data.parameters import Param, step
+
+
+@step()
+def mute(gather: Gather, zone: Annotated[Mute, Param("The picked mute")]) -> Gather:
+    """Set a picked zone to zero, with the mute's sine-squared taper on the live side."""
+    if not isinstance(zone, Mute):
+        raise SeisnbError(
+            f"mute: zone must be a Mute, not a {type(zone).__name__}. Read a file with read_mute."
+        )
+    first, last = zone.zone(gather.headers[zone.key], gather.headers["offset"])
+    data = gather.data.copy()
+    in_samples = [np.round((edge - gather.t0) / gather.dt, 6) for edge in (first, last)]
+    in_parallel(_mute, len(data), data, *in_samples, zone.taper / gather.dt, grain=512)
+    return gather.with_data(data)
+
+
+@kernel
+def _mute(start: int, stop: int, data: Array, first: Array, last: Array, taper: float) -> None:
+    n = float(data.shape[1])
+    for trace in range(start, stop):
+        if np.isnan(first[trace]):
+            continue
+        begin, end = min(max(first[trace] - taper, 0.0), n), min(max(last[trace] + taper + 1, 0.0), n)
+        for i in range(int(begin), int(end)):
+            outside = max(first[trace] - i, i - last[trace])
+            if outside <= 0:
+                data[trace, i] = 0
+            elif outside < taper:
+                data[trace, i] *= np.sin(0.5 * np.pi * outside / taper) ** 2

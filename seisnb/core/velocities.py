@@ -1,0 +1,89 @@
+"""What follows from picked velocities: layers by Dix's equation, and a smoothed field."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from ..data.arrays import Array
+from ..data.errors import SeisnbError
+from ..data.parameters import Param, checked
+from ..data.velocity import VelocityField, VelocityFunction
+
+
+@dataclass(frozen=True, eq=False)
+class Layers:
+    """One layer above each pick, from the surface down.
+
+    Attributes
+    ----------
+    top, bottom : two-way times in seconds.
+    velocities : interval velocities in m/s; NaN where the picks allow none.
+    """
+
+    top: Array
+    bottom: Array
+    velocities: Array
+
+    @property
+    def impossible(self) -> Array:
+        """True where the stacking velocity falls faster than any layer could make it."""
+        return np.isnan(self.velocities)
+
+    @property
+    def depths(self) -> Array:
+        """The depth of each layer's base in metres; NaN from the first impossible layer down."""
+        return np.cumsum(self.velocities * (self.bottom - self.top) / 2)
+
+
+def dix(function: VelocityFunction) -> Layers:
+    """Interval velocities between the picks of one CMP, taking stacking velocities for RMS velocities.
+
+    Notes
+    -----
+    v_n² = (V_n² t_n − V_{n−1}² t_{n−1}) / (t_n − t_{n−1}) (Dix, 1955, Geophysics 20, 68-86). Where the
+    right side is not positive the layer is flagged, not clamped. Picks at or before time zero bound
+    no layer.
+
+    >>> dix(VelocityFunction([1, 2, 2.1], [1500, 2000, 1800])).velocities.round().tolist()
+    [1500.0, 2398.0, nan]
+    """
+    if not isinstance(function, VelocityFunction):
+        raise SeisnbError(f"dix needs a VelocityFunction, not a {type(function).__name__}. Give field[cdp].")
+    below_surface = function.times > 0
+    times = np.r_[0, function.times[below_surface]]
+    squared = np.diff(times * np.r_[0, function.velocities[below_surface]] ** 2) / np.diff(times)
+    return Layers(times[:-1], times[1:], np.sqrt(np.where(squared > 0, squared, np.nan)))
+
+
+@checked
+def smooth_velocities(
+    field: VelocityField,
+    cmps: Annotated[float, Param("Smoothing length along the line", "CMPs", low=0, slider=(0, 200))] = 20.0,
+    time: Annotated[float, Param("Smoothing length in time", "s", low=0, slider=(0, 1))] = 0.0,
+) -> VelocityField:
+    """A field with the same pick times and CMPs, and smoothed velocities.
+
+    Notes
+    -----
+    Each pick becomes the Gaussian-weighted mean of the interpolated field around it; the lengths are
+    standard deviations. Towards the first and last pick the window narrows to stay symmetric, so a
+    steady trend is not bent and the outermost picks stay as they are in that direction.
+    """
+    if not isinstance(field, VelocityField):
+        raise SeisnbError(f"smooth_velocities needs a VelocityField, not a {type(field).__name__}.")
+    spread = np.linspace(-2.5, 2.5, 41)
+    weights = np.exp(-(spread**2) / 2) / np.exp(-(spread**2) / 2).sum()
+
+    def around(centres: Array, length: float, first: float, last: float) -> Array:
+        room = np.minimum(centres - first, last - centres) / spread[-1]
+        return centres[..., np.newaxis] + np.minimum(length, room)[..., np.newaxis] * spread
+
+    smoothed = {}
+    for cdp, picks in field.items():
+        nearby = field.at(
+            around(np.array(cdp), cmps, min(field), max(field)),
+            around(picks.times, time, *picks.times[[0, -1]]),
+        )
+        smoothed[cdp] = VelocityFunction(picks.times, np.einsum("c,cpt,t->p", weights, nearby, weights))
+    return VelocityField(smoothed)

@@ -1,0 +1,181 @@
+"""A seismic line: headers in memory, samples fetched gather by gather."""
+
+import copy
+from collections.abc import Callable, Iterator
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..data.arrays import Array, typical_spacing
+from ..data.errors import SeisnbError, counted, warn
+from ..data.gather import Gather, Origin
+from ..data.headers import Headers
+from ..data.limits import check_memory
+from ..data.words import unit_of
+from .sorting import ALIASES, SortIndex, sort_index
+
+
+class Line:
+    """The traces of a file, made by `seisnb.open`, or of a gather, made by `Line.from_gather`.
+
+    A sort key is any header name, or "shot" (fldr), "cmp" (cdp), "channel" (tracf), "receiver",
+    "source" or "midpoint" (metres along the line).
+
+    Attributes
+    ----------
+    headers, dt, t0, n_samples, times : as on a Gather.
+    warnings : what was odd about the file. Remarks on samples join it as the traces are read.
+    """
+
+    def __init__(
+        self,
+        headers: Headers,
+        read_samples: Callable[[Array], Array],
+        dt: float,
+        t0: float,
+        n_samples: int,
+        origin: Origin | None = None,
+    ) -> None:
+        self.headers, self.dt, self.t0, self.n_samples = headers, dt, t0, n_samples
+        self.warnings: list[str] = []
+        self._read_samples, self._origin = read_samples, origin
+        self._as_read: bool = False
+        self._indexes: dict[str, SortIndex] = {}
+        self._reported: dict[str, tuple[Array, str]] = {}
+
+    @classmethod
+    def from_gather(cls, gather: Gather) -> "Line":
+        return cls(
+            gather.headers, gather.data.__getitem__, gather.dt, gather.t0, gather.n_samples, gather._origin
+        )
+
+    @property
+    def path(self) -> Path | None:
+        return self._origin.path if self._origin else None
+
+    @property
+    def text(self) -> str:
+        """The text headers of a SEG-Y file."""
+        return self._origin.text if self._origin else ""
+
+    @property
+    def units(self) -> str:
+        """The unit of length in the file, "m" or "ft". The headers are in metres either way."""
+        return "m" if self.headers.metres_per_unit == 1 else "ft"
+
+    @property
+    def times(self) -> Array:
+        return self.t0 + self.dt * np.arange(self.n_samples)
+
+    def __len__(self) -> int:
+        return self.headers.n_traces
+
+    def values(self, key: str) -> Array:
+        """The value of the key for each gather, ascending."""
+        return self._index(key).values.copy()
+
+    def gather(self, key: str, value: float, size: int = 1) -> Gather:
+        """The traces whose key has this value; with `size` above 1, a supergather of that many around it.
+
+        CMP and receiver gathers are ordered by offset, common-offset gathers by CMP, all others as in
+        the file. For a key in metres the nearest gather is taken.
+        """
+        if not isinstance(size, Integral) or size < 1:
+            raise SeisnbError(f"size={size!r} must be a whole number of gathers, 1 or more.")
+        index = self._index(key)
+        if not isinstance(value, Real):
+            raise SeisnbError(f"{key} {value!r} is not a number. Take one from line.values({key!r}).")
+        place = index.nearest(value)
+        slack = typical_spacing(index.values) / 2 if unit_of(key) == "m" else 1e-9
+        if not abs(index.values[place] - value) <= slack:
+            raise SeisnbError(
+                f"There is no {key} {value:.10g}. The line has {index.values[0]:.10g} to "
+                f"{index.values[-1]:.10g}; the nearest is {index.values[place]:.10g}."
+            )
+        traces = index.traces(place - (size - 1) // 2, place + size // 2 + 1)
+        if size > 1 and ALIASES.get(key, key) in ("cdp", "midpoint"):
+            traces = traces[np.argsort(self.headers["offset"][traces], kind="stable")]
+        return self.take(traces)
+
+    def gathers(self, key: str) -> Iterator[Gather]:
+        """Every gather in turn, by ascending key."""
+        index = self._index(key)
+        return (self.take(index.traces(place, place + 1)) for place in range(len(index.values)))
+
+    def take(self, traces: Any) -> Gather:
+        """Traces by their place in the file, counted from 0: an index, a slice, a list or a mask."""
+        try:
+            numbers = np.asarray(traces) if isinstance(traces, np.ndarray | list) else None
+            if (
+                numbers is None
+                or numbers.dtype.kind != "i"
+                or not ((numbers >= 0) & (numbers < len(self))).all()
+            ):
+                numbers = np.arange(len(self))[traces]
+        except IndexError as error:
+            raise SeisnbError(f"Cannot choose those traces from {len(self)}: {error}.") from None
+        numbers = np.ravel(numbers)
+        if not len(numbers):
+            raise SeisnbError("No trace was chosen. Choose at least one.")
+        check_memory(
+            f"Loading {counted(len(numbers), 'trace')}",
+            4 * len(numbers) * self.n_samples,
+            "Open the line and take it gather by gather.",
+        )
+        data = self._read_samples(numbers)
+        self._screen(data, numbers)
+        gather = Gather(data, self.dt, self.t0, self.headers.take(numbers))
+        gather._origin = self._origin
+        return gather
+
+    def load(self) -> Gather:
+        """All traces, in the file's order."""
+        gather = self.take(slice(None))
+        gather._as_read = self._as_read
+        return gather
+
+    def with_headers(self, **columns: ArrayLike) -> "Line":
+        """The same traces with some headers changed, in metres and seconds. The file is not touched."""
+        line = copy.copy(self)
+        line.headers, line._indexes, line._as_read = self.headers.with_columns(columns), {}, False
+        return line
+
+    def _index(self, key: str) -> SortIndex:
+        key = ALIASES.get(key, key)
+        if key not in self._indexes:
+            self._indexes[key] = sort_index(self.headers, key)
+        return self._indexes[key]
+
+    def _screen(self, data: Array, numbers: Array) -> None:
+        """Set to zero what would poison later sums, and say so."""
+        high, low = data.max(axis=1), data.min(axis=1)
+        poisoned = ~(np.isfinite(high) & np.isfinite(low))
+        if poisoned.any():
+            data[poisoned] = np.nan_to_num(data[poisoned], nan=0, posinf=0, neginf=0)
+            self._report("NaN, infinite or overflowing samples were set to zero in", numbers[poisoned])
+        empty = (high == 0) & (low == 0)
+        flagged = np.isin(self.headers["trid"][numbers], (2, 3)) & ~empty
+        # Some recorders flag every trace as dead, which tells nothing.
+        if flagged.any() and not np.isin(self.headers["trid"], (2, 3)).all():
+            data[flagged] = 0
+            self._report("Flagged as dead or dummy (trid 2 or 3) and set to zero:", numbers[flagged])
+        if empty.any() and self._origin:
+            self._report("Dead (all samples zero):", numbers[empty])
+
+    def _report(self, finding: str, traces: Array) -> None:
+        """Keep one remark per finding up to date, and warn only the first time."""
+        known, earlier = self._reported.get(finding, (traces[:0], ""))
+        known = np.union1d(known, traces)
+        listed = ", ".join(str(number + 1) for number in known[:5]) + (", ..." if len(known) > 5 else "")
+        remark = f"{finding} {counted(len(known), 'trace')} of those read (in file order: {listed})."
+        self._reported[finding] = known, remark
+        self.warnings[:] = [*(other for other in self.warnings if other != earlier), remark]
+        if not earlier:
+            warn(f"{self.path.name}: {remark}" if self.path else remark)
+
+    def __repr__(self) -> str:
+        name = f"{self.path.name}: " if self.path else ""
+        return f"Line({name}{len(self)} traces × {self.n_samples} samples, dt={self.dt:g} s)"

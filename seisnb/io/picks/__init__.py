@@ -1,0 +1,1 @@
+"""Velocity and mute files, as other programs and spreadsheets keep them."""

@@ -1,0 +1,147 @@
+"""Reading and writing velocity picks."""
+
+from collections.abc import Callable, Iterator
+
+from ...data.errors import SeisnbError, nearest_name
+from ...data.units import metres_per
+from ...data.velocity import Velocity, VelocityField, VelocityFunction, as_field
+from ..atomic import PathLike, as_path, atomic_write
+from ..text import read_lines
+from .numbers import length_factor, remarks, spelled, time_factor, time_remark
+from .velocity_formats import Picks, parse_velocities
+
+_SLOWEST = 20  # m/s. Anything slower is km/s, or not a velocity.
+
+
+def read_velocities(
+    path: PathLike, units: str | None = None, *, time_units: str | None = None
+) -> VelocityField:
+    """Read stacking velocities from SU parameters, HANDVEL or VFUNC cards, keyword rows, columns or CSV.
+
+    The layout and the encoding are found from the content. A file without CMP numbers gives one
+    function, at CMP 0, which then holds along the whole line.
+
+    Parameters
+    ----------
+    units : "m" or "ft" per second; by default what the file states, or else metres.
+    time_units : "s" or "ms"; needed only where neither the file nor the size of its times tells.
+    """
+    path = as_path(path)
+    lines = read_lines(path)
+    try:
+        picks, stated = parse_velocities(lines), remarks(lines)
+        if not any(picks.by_cdp.values()):
+            raise SeisnbError("no picks were found. docs/files.md shows the forms that are read.")
+        largest = max(abs(time) for rows in picks.by_cdp.values() for time, _, _ in rows)
+        seconds = time_factor(
+            largest, time_units, picks.time_unit or stated.get("times"), picks.customary_time
+        )
+        return _field(picks, seconds, length_factor(units, picks.length_unit or stated.get("units")))
+    except SeisnbError as error:
+        raise SeisnbError(f"{path.name}: {error}") from None
+
+
+def _field(picks: Picks, seconds: float, metres: float) -> VelocityField:
+    functions = {}
+    for cdp, rows in picks.by_cdp.items():
+        by_time: dict[float, float] = {}
+        for time, velocity, line in rows:
+            where = f"line {line}" + (f", CMP {cdp}" if cdp or len(picks.by_cdp) > 1 else "")
+            if not _SLOWEST <= velocity * metres < 1e9:
+                raise SeisnbError(
+                    f"{where}: {velocity:g} is no velocity in m/s or ft/s. Correct it; "
+                    "for km/s, add the line '# units: km/s'."
+                )
+            if by_time.setdefault(round(time * seconds, 12), velocity) != velocity:
+                raise SeisnbError(f"{where}: the time {time:g} has two different velocities. Keep one.")
+        if by_time:
+            functions[cdp] = VelocityFunction(list(by_time), [metres * v for v in by_time.values()])
+    return VelocityField(functions)
+
+
+def write_velocities(
+    path: PathLike, velocity: Velocity, units: str = "m", *, layout: str | None = None
+) -> None:
+    """Write a velocity field, function or number.
+
+    Parameters
+    ----------
+    units : "m" or "ft" per second. For sunmo, use the unit of the offsets in the seismic file.
+    layout : "su", "handvel", "vfunc", "keywords", "columns" or "csv". By default "csv" for .csv,
+        "columns" for .txt and .dat, and otherwise "su", which sunmo reads with par=.
+    """
+    path = as_path(path)
+    layout = layout or {".csv": "csv", ".txt": "columns", ".dat": "columns"}.get(path.suffix.lower(), "su")
+    text = velocities_text(velocity, units, layout)
+    with atomic_write(path) as file:
+        file.write(text.encode())
+
+
+def velocities_text(velocity: Velocity, units: str, layout: str) -> str:
+    if layout not in LAYOUTS:
+        raise SeisnbError(f"layout={layout!r} is not known. {nearest_name(layout, LAYOUTS)}")
+    metres = metres_per(units)
+    field = VelocityField({cdp: (f.times, f.velocities / metres) for cdp, f in as_field(velocity).items()})
+    if not field:
+        raise SeisnbError("There are no velocity picks to write. Pick at least one first.")
+    return "\n".join(LAYOUTS[layout](field, units)) + "\n"
+
+
+def _latest(field: VelocityField) -> float:
+    return max(abs(function.times).max() for function in field.values())
+
+
+def _su(field: VelocityField, units: str) -> Iterator[str]:
+    # Seismic Unix has no comments, but passes over every word without an equals sign.
+    yield from ("# Stacking velocities for sunmo", "# seisnb: 1", f"# units: {units}/s")
+    yield from time_remark(_latest(field), "s", "#")
+    yield f"cdp={','.join(map(str, field))}"
+    for function in field.values():
+        yield f"tnmo={spelled(function.times)}"
+        yield f"vnmo={spelled(function.velocities)}"
+
+
+def _card_remarks(field: VelocityField, units: str) -> list[str]:
+    return ["* units: ft/s"] * (units == "ft") + time_remark(1e3 * _latest(field), "ms", "*")
+
+
+def _cards(keyword: str) -> Callable[[VelocityField, str], Iterator[str]]:
+    def lines(field: VelocityField, units: str) -> Iterator[str]:
+        yield from _card_remarks(field, units)
+        for cdp, function in field.items():
+            yield f"{keyword:8}{cdp}"
+            pairs = [
+                f"{1e3 * t:<7.6g} {v:<7.6g}" for t, v in zip(function.times, function.velocities, strict=True)
+            ]
+            yield from (" ".join(pairs[i : i + 4]).rstrip() for i in range(0, len(pairs), 4))
+
+    return lines
+
+
+def _keywords(field: VelocityField, units: str) -> Iterator[str]:
+    yield from _card_remarks(field, units)
+    yield from ("DESC=stacking velocities", "PKEYNAME=CDP", "SKEYNAME=TIME", "ZKEYNAME=VEL")
+    for cdp, function in field.items():
+        yield f"     CDP= {cdp}"
+        for time, velocity in zip(function.times, function.velocities, strict=True):
+            yield f"          TIME={1e3 * time:12.9g}   VEL={velocity:12.9g}"
+
+
+def _columns(separator: str) -> Callable[[VelocityField, str], Iterator[str]]:
+    def lines(field: VelocityField, units: str) -> Iterator[str]:
+        yield separator.join(["cdp", "time (s)", f"velocity ({units}/s)"])
+        for cdp, function in field.items():
+            for pick in zip(function.times, function.velocities, strict=True):
+                yield f"{cdp}{separator}{spelled(pick, separator)}"
+
+    return lines
+
+
+LAYOUTS = {
+    "su": _su,
+    "handvel": _cards("HANDVEL"),
+    "vfunc": _cards("VFUNC"),
+    "keywords": _keywords,
+    "columns": _columns(" "),
+    "csv": _columns(","),
+}

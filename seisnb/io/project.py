@@ -1,0 +1,137 @@
+"""Everything picked and set for one data set, and its JSON form."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..data.errors import SeisnbError
+from ..data.horizon import Horizon
+from ..data.mute import Mute
+from ..data.velocity import VelocityField, VelocityFunction
+from .atomic import PathLike, as_path, atomic_write
+from .text import read_text
+
+FORMAT = 1
+SUFFIX = ".seisnb.json"
+_SECTIONS = ("velocities", "mutes", "horizons", "settings")
+
+# A project is edited, undone and merged entry by entry: one CMP's velocities, one mute, one setting.
+Key = tuple[str, Any]
+Changes = dict[Key, Any]  # None removes an entry
+
+
+@dataclass(frozen=True)
+class Project:
+    """The picks and settings of one data set.
+
+    Attributes
+    ----------
+    velocities : the velocity field.
+    mutes : by kind.
+    horizons : by name.
+    settings : plain values by name. "open" holds the arguments of `seisnb.open`, "geometry" those of
+        `assign_geometry`, and "killed" the killed traces' places in the file, counted from 0.
+    """
+
+    velocities: VelocityField = field(default_factory=VelocityField)
+    mutes: Mapping[str, Mute] = field(default_factory=dict)
+    horizons: Mapping[str, Horizon] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+
+def entries(project: Project) -> Changes:
+    return {
+        (section, name): value for section in _SECTIONS for name, value in getattr(project, section).items()
+    }
+
+
+def differences(old: Project, new: Project) -> Changes:
+    before, after = entries(old), entries(new)
+    keys = [*after, *(key for key in before if key not in after)]
+    return {key: after.get(key) for key in keys if before.get(key) is not after.get(key) != before.get(key)}
+
+
+def with_changes(project: Project, changes: Changes) -> Project:
+    sections: dict[str, Any] = {section: {} for section in _SECTIONS}
+    for (section, name), value in (entries(project) | changes).items():
+        if value is not None:
+            sections[section][name] = value
+    return Project(VelocityField(sections.pop("velocities")), **sections)
+
+
+def project_text(project: Project) -> str:
+    """JSON with one entry to a line, so that it reads and compares well."""
+    sections = {
+        "velocities": {
+            str(cdp): {"times": picks.times.tolist(), "velocities": picks.velocities.tolist()}
+            for cdp, picks in project.velocities.items()
+        },
+        "mutes": {
+            kind: {
+                "key": mute.key,
+                "taper": mute.taper,
+                "symmetric": mute.symmetric,
+                "picks": dict(mute.picks),
+            }
+            for kind, mute in project.mutes.items()
+        },
+        "horizons": {
+            name: {"cdps": horizon.cdps.tolist(), "times": horizon.times.tolist()}
+            for name, horizon in project.horizons.items()
+        },
+        "settings": dict(sorted(project.settings.items())),
+    }
+    parts = [f'  "format": {FORMAT}', '  "units": "seconds, metres, metres per second, hertz"']
+    for section, content in sections.items():
+        try:
+            rows = [
+                f"\n    {json.dumps(name)}: {json.dumps(value, allow_nan=False)}"
+                for name, value in content.items()
+            ]
+        except (TypeError, ValueError) as error:
+            raise SeisnbError(
+                f"The {section} cannot be saved: {error}. Use plain numbers, text and lists."
+            ) from None
+        parts.append(f'  "{section}": {{' + ",".join(rows) + ("\n  }" if rows else "}"))
+    return "{\n" + ",\n".join(parts) + "\n}\n"
+
+
+def read_project(path: PathLike) -> Project:
+    """Read a project file, such as the line.sgy.seisnb.json that the apps keep beside line.sgy."""
+    path = as_path(path)
+    text = read_text(path)
+    try:
+        stored = json.loads(text, parse_constant=_refuse_constant)
+        version = stored["format"]
+        if isinstance(version, int) and version > FORMAT:
+            raise SeisnbError(f"it has format {version}, from a newer seisnb; upgrade seisnb to open it")
+        if version != FORMAT or not all(isinstance(stored.get(name, {}), dict) for name in _SECTIONS):
+            raise TypeError("its format or a section is not as expected")
+        return Project(
+            VelocityField(
+                {int(cdp): VelocityFunction(**picks) for cdp, picks in stored.get("velocities", {}).items()}
+            ),
+            {kind: _mute(kind, **mute) for kind, mute in stored.get("mutes", {}).items()},
+            {name: Horizon(**horizon) for name, horizon in stored.get("horizons", {}).items()},
+            {name: value for name, value in stored.get("settings", {}).items() if value is not None},
+        )
+    except (SeisnbError, ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise SeisnbError(
+            f"{path.name} cannot be read as a seisnb project: {cause}. Mend the file, or rename it to start afresh."
+        ) from None
+
+
+def write_project(path: PathLike, project: Project) -> None:
+    text = project_text(project)
+    with atomic_write(path) as file:
+        file.write(text.encode())
+
+
+def _mute(kind: Any, picks: Mapping[str, Any], **rest: Any) -> Mute:
+    return Mute(kind, {int(number): points for number, points in picks.items()}, **rest)
+
+
+def _refuse_constant(name: str) -> None:
+    raise ValueError(f"{name} is not a number")

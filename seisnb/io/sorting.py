@@ -1,0 +1,53 @@
+"""Which traces make up each gather, and in what order."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..data.arrays import Array, typical_spacing
+from ..data.headers import Headers
+
+ALIASES = {"shot": "fldr", "cmp": "cdp", "channel": "tracf"}
+# Within a gather, traces are ordered by this header. Other gathers keep the file's order.
+_SECOND_KEY = {"cdp": "offset", "midpoint": "offset", "receiver": "offset", "gx": "offset", "offset": "cdp"}
+
+
+@dataclass(frozen=True)
+class SortIndex:
+    values: Array  # one per gather, ascending
+    order: Array  # trace numbers, gather after gather
+    starts: Array  # where each gather begins in `order`, and where the last one ends
+
+    def traces(self, first: int, stop: int) -> Array:
+        """The trace numbers of gathers `first` up to `stop`, counted from 0."""
+        return self.order[self.starts[max(first, 0)] : self.starts[min(stop, len(self.values))]]
+
+    def nearest(self, value: float) -> int:
+        return int(np.abs(self.values - value).argmin())
+
+
+def sort_index(headers: Headers, key: str) -> SortIndex:
+    column = headers[key]
+    if key in ("offset", "receiver", "midpoint"):
+        column = _binned(headers, key)
+    second = headers[_SECOND_KEY[key]] if key in _SECOND_KEY else np.zeros(len(column))
+    order = np.lexsort((second, column))
+    values, starts = np.unique(column[order], return_index=True)
+    return SortIndex(values, order, np.append(starts, len(order)))
+
+
+def _binned(headers: Headers, key: str) -> Array:
+    """Surveyed distances never repeat exactly; those are binned at the receiver spacing."""
+    column, shots = headers[key], headers["fldr"]
+    numbers, sizes = np.unique(shots, return_counts=True)
+    if sizes.max() < 2 or not headers.has_offsets:
+        return column
+    spacing = typical_spacing(headers["offset"][shots == numbers[sizes.argmax()]], default=0.0)
+    width = spacing / 2 if key == "midpoint" else spacing
+    if typical_spacing(column, default=np.inf) >= width / 8:
+        return column
+    width = float(f"{width:.3g}")
+    # Centre the bins on where the values cluster.
+    shift = np.angle(np.exp(2j * np.pi * column / width).mean()) / (2 * np.pi) * width
+    bins, member = np.unique(np.rint((column - shift) / width), return_inverse=True)
+    return np.round(np.bincount(member, column, len(bins)) / np.bincount(member), 2)[member]
