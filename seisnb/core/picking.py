@@ -12,7 +12,7 @@ from ..data.parameters import Param, checked
 from ..data.velocity import VelocityFunction
 
 _MOST_PEAKS = 160
-_FASTEST_LAYER = 7500.0  # m/s
+_FASTEST_LAYER = 7000.0  # m/s
 # Costs, on the scale where the strongest peak around is worth 1.
 _PICK_COST = 0.22
 _SPEED_UP_COST = 0.6  # per squared log ratio of successive interval velocities

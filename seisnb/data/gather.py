@@ -1,6 +1,6 @@
 """Traces in memory."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
@@ -114,3 +114,9 @@ class Gather:
             f"Gather({len(self)} traces × {self.n_samples} samples, dt={self.dt:g} s, "
             f"{self.t0:g} to {self.times[-1]:g} s)"
         )
+
+
+def join(parts: Sequence[Gather]) -> Gather:
+    """Parts of one line, one after another."""
+    headers = Headers.joined([part.headers for part in parts])
+    return parts[0]._derive(np.concatenate([part.data for part in parts]), headers)

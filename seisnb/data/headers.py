@@ -1,6 +1,6 @@
 """Trace headers as columns in metres and seconds, over the bytes that the file held."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -128,6 +128,18 @@ class Headers(Mapping[str, Array]):
             inferred={name: column[traces] for name, column in inferred.items()},
             edited={name: column[traces] for name, column in self.edited.items()},
         )
+
+    @staticmethod
+    def joined(parts: Sequence["Headers"]) -> "Headers":
+        """The headers of several parts of one line, one after another."""
+
+        def columns(kind: str) -> dict[str, Array]:
+            names = {name for part in parts for name in getattr(part, kind)}
+            shared = (name for name in names if all(name in part for part in parts))
+            return {name: np.concatenate([part[name] for part in parts]) for name in shared}
+
+        raw = np.concatenate([part.raw for part in parts])
+        return replace(parts[0], raw=raw, inferred=columns("inferred"), edited=columns("edited"))
 
     def with_columns(self, columns: Mapping[str, ArrayLike]) -> "Headers":
         edited = {**self.edited, **{name: self._checked(name, values) for name, values in columns.items()}}

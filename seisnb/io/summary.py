@@ -12,7 +12,7 @@ _PROBED_SAMPLES = 20_000_000
 
 def summary(line: Line) -> dict[str, str]:
     """Facts by their label. The amplitudes of a large line are taken from evenly spread traces."""
-    headers, origin, facts = line.headers, line._origin, {}
+    origin, facts = line._origin, {}
     if origin:
         kind = "SU"
         if origin.kind == "segy":
@@ -22,6 +22,17 @@ def summary(line: Line) -> dict[str, str]:
     facts["Samples"] = (
         f"{line.n_samples:,} at {line.dt * 1e3:g} ms, from {line.t0:g} to {line.times[-1]:.6g} s"
     )
+    facts |= geometry_summary(line)
+    stride = -(-len(line) * line.n_samples // _PROBED_SAMPLES)
+    data = line.take(slice(None, None, stride)).data
+    rms = np.sqrt(np.einsum("ij,ij", data, data, dtype=np.float64) / data.size)
+    probed = f" (from one trace in {stride})" if stride > 1 else ""
+    facts["Amplitudes"] = f"{data.min():.4g} to {data.max():.4g}, RMS {rms:.4g}{probed}"
+    return facts
+
+
+def geometry_summary(line: Line) -> dict[str, str]:
+    headers, facts = line.headers, {}
     for label, key, size in (("Shots", "fldr", "traces"), ("CMPs", "cdp", "fold")):
         numbers, sizes = np.unique(headers[key], return_counts=True)
         facts[label] = "not numbered"
@@ -32,11 +43,6 @@ def summary(line: Line) -> dict[str, str]:
     facts["Midpoints"] = (
         f"{span(headers['midpoint'])} m along the line" if headers.has_positions else "unknown"
     )
-    stride = -(-len(line) * line.n_samples // _PROBED_SAMPLES)
-    data = line.take(slice(None, None, stride)).data
-    rms = np.sqrt(np.einsum("ij,ij", data, data, dtype=np.float64) / data.size)
-    probed = f" (from one trace in {stride})" if stride > 1 else ""
-    facts["Amplitudes"] = f"{data.min():.4g} to {data.max():.4g}, RMS {rms:.4g}{probed}"
     return facts
 
 
@@ -47,5 +53,5 @@ def header_ranges(line: Line) -> dict[str, str]:
 
 
 def span(values: np.ndarray) -> str:
-    low, high = values.min(), values.max()
+    low, high = (round(float(end), 2 if np.ptp(values) > 10 else 6) for end in (values.min(), values.max()))
     return f"{low:.10g}" if low == high else f"{low:.10g} to {high:.10g}"

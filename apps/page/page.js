@@ -1,0 +1,45 @@
+// The three things that the page must do itself, because the kernel cannot.
+(() => {
+  function alertUser(text, onClick) {
+    document.getElementById("sn-alert")?.remove();
+    const box = Object.assign(document.createElement("div"), { id: "sn-alert", textContent: text });
+    box.onclick = onClick ?? (() => box.remove());
+    document.body.append(box);
+  }
+
+  // 1. Keep the open file in the address, so that a reload or a bookmark finds it.
+  setInterval(() => {
+    const query = document.querySelector("[data-query]")?.dataset.query;
+    if (query && location.search !== `?${query}`) history.replaceState(null, "", `?${query}`);
+  }, 200);
+
+  // 2. Refuse an upload that is too large before it is read; the socket would close without a word.
+  const uploadLimit = {{ resources.upload_limit }};
+  const click = HTMLInputElement.prototype.click;
+  function checkSize(event) {
+    const file = [...event.target.files].find((each) => each.size > uploadLimit);
+    if (!file) return;
+    event.stopImmediatePropagation();
+    alertUser(`${file.name} is over the upload limit of ${uploadLimit / 1e6} MB. Copy it into the served folder instead.`);
+  }
+  HTMLInputElement.prototype.click = function () {
+    if (this.type === "file") this.addEventListener("change", checkSize, true);
+    click.call(this);
+  };
+
+  // 3. Say so when the kernel is gone; otherwise the page would only stop responding.
+  let leaving = false;
+  addEventListener("beforeunload", () => (leaving = true));
+  const lost = (cause) =>
+    leaving || alertUser(`${cause} Click here to reload; what was saved comes back.`, () => location.reload());
+  window.WebSocket = class extends WebSocket {
+    constructor(...parameters) {
+      super(...parameters);
+      this.addEventListener("close", (event) => event.code === 1000 || lost("The connection to seisnb was lost."));
+      this.addEventListener("message", ({ data }) => {
+        const text = typeof data === "string" ? data : data.byteLength < 1500 ? new TextDecoder().decode(data) : "";
+        if (/"execution_state": ?"(restarting|dead)"/.test(text)) lost("The computation behind this page has stopped.");
+      });
+    }
+  };
+})();

@@ -1,0 +1,5 @@
+"""The `seisnb` command."""
+
+from .main import main
+
+__all__ = ["main"]

@@ -1,0 +1,32 @@
+"""Compiling the hot loops before anyone waits for them."""
+
+import sys
+import threading
+
+import numpy as np
+
+from ..core.coherence import semblance
+from ..core.conditioning import agc
+from ..core.moveout import nmo, stack
+from ..core.muting import mute
+from ..data.gather import Gather
+from ..data.mute import Mute
+from ..io.samples import IBM, decode
+from ..widgets.drawing.raster import Picture, Style, render
+
+_PATIENCE_SECONDS = 1.5  # loading compiled loops from the cache takes less
+
+
+def compile_kernels() -> None:
+    notice = threading.Timer(
+        _PATIENCE_SECONDS, print, ["Compiling, once per installation ..."], {"file": sys.stderr}
+    )
+    notice.start()
+    try:
+        gather = Gather(np.ones((2, 16)), 0.004, headers={"offset": [10, 20]})
+        semblance(agc(gather), [1500, 2000])
+        stack(nmo(mute(gather, Mute("top", {0: ((0, 0),)})), 2000))
+        decode(np.zeros((1, 4), np.uint8), IBM, "big", np.empty((1, 1), np.float32))
+        render(Picture(gather.data, np.arange(2), 0, 1), Style("area"), (0, 1), (0, 1), (16, 16))
+    finally:
+        notice.cancel()

@@ -1,0 +1,105 @@
+"""Arguments, and the commands that need no server."""
+
+import argparse
+import sys
+import textwrap
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from .._version import __version__
+from ..data.apps import APPS
+from ..data.errors import SeisnbError, SeisnbWarning
+from ..io import reading
+from ..io.options import BYTE_ORDERS, FILE_FORMATS, parse_header_bytes
+from ..io.samples import CODES
+from ..io.summary import header_ranges, summary
+
+_OVERRIDES = ("dt", "units", "file_format", "sample_format", "byte_order", "n_samples", "t0")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(argv)
+    if hasattr(sys.stdout, "reconfigure"):  # a text header may hold letters that the console lacks
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        options.command(options)
+    except SeisnbError as error:
+        print(f"seisnb: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # as in `seisnb info ... | head`
+        sys.stderr.close()
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="seisnb", description="2D reflection seismic processing.")
+    parser.add_argument("--version", action="version", version=f"seisnb {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    serve = commands.add_parser("serve", help="open the apps in a browser")
+    serve.add_argument(
+        "path", nargs="?", metavar="FILE_OR_FOLDER", help="default: the sample line, and this folder"
+    )
+    serve.add_argument("--app", choices=APPS, help="go straight to this app")
+    serve.add_argument("--port", type=int, help="default: 8866, or the next free one; 0 for any")
+    serve.add_argument("--no-browser", action="store_true", help="only print the address")
+    serve.add_argument(
+        "--work-folder", metavar="FOLDER", help="keep picks and results here, not beside the data"
+    )
+    _add_overrides(serve)
+    serve.set_defaults(command=_serve)
+
+    info = commands.add_parser("info", help="summarise a SEG-Y or SU file")
+    info.add_argument("path", metavar="FILE")
+    info.add_argument("--headers", action="store_true", help="also list the range of every header")
+    info.add_argument("--text", action="store_true", help="also print the text header")
+    _add_overrides(info)
+    info.set_defaults(command=_info)
+    return parser
+
+
+def _add_overrides(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("where the file is silent or wrong")
+    group.add_argument("--dt", type=float, metavar="SECONDS", help="sample interval")
+    group.add_argument("--t0", type=float, metavar="SECONDS", help="time of the first sample")
+    group.add_argument("--n-samples", type=int, metavar="N", help="samples in a trace")
+    group.add_argument("--units", choices=("m", "ft"), help="unit of the lengths in the file")
+    group.add_argument("--file-format", choices=FILE_FORMATS)
+    group.add_argument("--sample-format", metavar="NAME", help=f"{', '.join(CODES)}, or the SEG-Y code")
+    group.add_argument("--byte-order", choices=BYTE_ORDERS)
+    group.add_argument("--header-bytes", metavar="NAME=BYTE[:SIZE],...", help="such as cdp=189,offset=37:2")
+
+
+def _overrides(options: argparse.Namespace) -> dict[str, Any]:
+    given = {name: getattr(options, name) for name in _OVERRIDES}
+    given["header_bytes"] = parse_header_bytes(options.header_bytes or "") or None
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def _info(options: argparse.Namespace) -> None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SeisnbWarning)  # they are listed below
+        line = reading.open(options.path, **_overrides(options))
+        rows = [("File", options.path), *summary(line).items()]
+    rows += [("Warning", warning) for warning in line.warnings]
+    rows += header_ranges(line).items() if options.headers else []
+    for label, value in rows:
+        print(textwrap.fill(value, 110, initial_indent=f"{label:12}", subsequent_indent=" " * 12))
+    if options.text:
+        print(line.text)
+
+
+def _serve(options: argparse.Namespace) -> None:
+    from .serving import serve  # Voila takes seconds to import
+
+    serve(
+        options.path,
+        options.app,
+        options.port,
+        not options.no_browser,
+        options.work_folder,
+        _overrides(options),
+    )

@@ -1,0 +1,204 @@
+"""`seisnb serve`: Voila on loopback, behind a token, with a home page and short addresses."""
+
+import errno
+import html
+import logging
+import os
+import secrets
+import signal
+import sys
+import threading
+import webbrowser
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+import tornado.httpserver
+import tornado.ioloop
+import tornado.netutil
+import tornado.web
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_server.base.handlers import JupyterHandler
+from traitlets.config import Config
+from voila.app import Voila
+from voila.tornado.handler import TornadoVoilaHandler
+
+from ..data.apps import APPS
+from ..data.errors import SeisnbError
+from ..data.limits import MAX_UPLOAD_BYTES
+from ..data.shipped import shipped_folder
+from ..io import reading
+from ..io.project import SUFFIX, with_changes
+from ..io.project_store import ProjectStore
+from ..synthetics.samples import sample_path
+from .compiling import compile_kernels
+
+_HOST = "127.0.0.1"
+_FIRST_PORT = 8866
+_ABANDONED_SECONDS = 300  # a kernel whose tab has been gone this long is ended
+
+
+def serve(
+    path: str | None,
+    app: str | None,
+    port: int | None,
+    browser: bool,
+    work_folder: str | None,
+    overrides: Mapping[str, Any],
+) -> None:
+    target = Path(path or ".").expanduser().resolve()
+    if not target.exists():
+        raise SeisnbError(f"There is no file or folder {path}. Check the name.")
+    folder = target if target.is_dir() else target.parent
+    work = Path(work_folder).expanduser().resolve() if work_folder else folder
+    query = (
+        {"sample": sample_path().name} if path is None else {} if target.is_dir() else {"file": target.name}
+    )
+    if overrides:
+        _remember_overrides(target, work, overrides)
+    sockets = _listen(port)
+    compile_kernels()
+    os.environ.update(SEISNB_FOLDER=str(folder), SEISNB_WORK_FOLDER=str(work))
+    token = secrets.token_hex(24)
+    address = (
+        f"http://{_HOST}:{sockets[0].getsockname()[1]}/{app or ''}?{urlencode(query | {'token': token})}"
+    )
+
+    def announce() -> None:
+        print(f"Serving {folder}. Open this address, and press Ctrl+C to stop:\n{address}", flush=True)
+        if browser:
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+
+    server = _Server.instance(config=_configuration(token))
+    server.sockets, server.announce = sockets, announce
+    server.initialize([str(shipped_folder("apps"))])
+    server.start()
+
+
+def _remember_overrides(target: Path, work: Path, overrides: Mapping[str, Any]) -> None:
+    """They go into the file's project, where the apps look for them."""
+    if target.is_dir():
+        raise SeisnbError("Options such as --dt describe one file. Give that file, not a folder.")
+    reading.open(target, **overrides)
+    store = ProjectStore(work / f"{target.name}{SUFFIX}")
+    store.save(with_changes(store.load(), {("settings", "open"): dict(overrides)}))
+
+
+def _listen(port: int | None) -> list[Any]:
+    if port is not None and not 0 <= port <= 65_535:
+        raise SeisnbError(f"There is no port {port}. Give one from 1024 to 65535, or 0 for any.")
+    for candidate in [*range(_FIRST_PORT, _FIRST_PORT + 20), 0] if port is None else [port]:
+        try:
+            return list(tornado.netutil.bind_sockets(candidate, _HOST))
+        except OSError as error:
+            cause = "it is in use" if error.errno == errno.EADDRINUSE else error.strerror
+    raise SeisnbError(f"Cannot listen on port {candidate}: {cause}. Give another with --port.")
+
+
+def _configuration(token: str) -> Config:
+    return Config(
+        Voila={
+            "token": token,
+            "ip": _HOST,
+            "log_level": logging.ERROR,
+            "config_file_paths": [],  # a voila.py in the data folder must not be run
+            "tornado_settings": {
+                "allow_remote_access": False,
+                "ws_ping_interval": 60_000,
+                "ws_ping_timeout": 60_000,
+                "websocket_max_message_size": MAX_UPLOAD_BYTES + 10**7,
+                "log_function": lambda handler: None,  # the default one would log the token
+            },
+        },
+        VoilaConfiguration={
+            "resources": {"upload_limit": MAX_UPLOAD_BYTES},
+            "kernel_spec_manager_class": _OwnPython,
+            "file_allowlist": [],
+            "http_keep_alive_timeout": 1,
+        },
+        MappingKernelManager={"cull_idle_timeout": _ABANDONED_SECONDS, "cull_interval": 30},
+    )
+
+
+class _OwnPython(KernelSpecManager):
+    """Kernels run in the Python that runs the server, whatever other kernels the user has installed."""
+
+    def find_kernel_specs(self) -> dict[str, str]:
+        return {"python3": ""}
+
+    def get_all_specs(self) -> dict[str, Any]:
+        return {"python3": {"resource_dir": "", "spec": self.get_kernel_spec("python3").to_dict()}}
+
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        quiet = ["--HistoryManager.enabled=False", "--IPKernelApp.log_level=ERROR"]
+        return KernelSpec(argv=command + quiet, language="python", display_name="seisnb")
+
+
+class _Home(JupyterHandler):
+    """A plain page, so that it costs no kernel. The chosen file is passed on to the apps."""
+
+    @tornado.web.authenticated
+    def get(self) -> None:
+        query = {
+            key: value
+            for key in ("file", "sample")
+            if (value := self.get_query_argument(key, "", strip=False))
+        }
+        card = '<a href="./{0}?{1}"><img src="./pictures/{0}.png" alt=""><h2>{2}</h2><p>{3}</p></a>'
+        cards = "".join(
+            card.format(name, html.escape(urlencode(query)), *about) for name, about in APPS.items()
+        )
+        chosen = (
+            f"The apps open {html.escape(next(iter(query.values())))}."
+            if query
+            else "Each app asks for a file."
+        )
+        page = (shipped_folder("apps") / "page" / "home.html").read_text(encoding="utf-8")
+        self.finish(page.replace("{{ cards }}", cards).replace("{{ chosen }}", chosen))
+
+
+class _Server(Voila):
+    sockets: list[Any]
+    template_paths: list[str]
+    announce: Any
+
+    def setup_template_dirs(self) -> None:
+        super().setup_template_dirs()
+        self.template_paths = [str(shipped_folder("apps") / "page"), *self.template_paths]
+
+    def init_handlers(self) -> list[Any]:
+        page = {
+            "template_paths": self.template_paths,
+            "config": self.config,
+            "voila_configuration": self.voila_configuration,
+        }
+        own: list[Any] = [
+            (f"/{name}", TornadoVoilaHandler, page | {"notebook_path": f"{name}.ipynb"}) for name in APPS
+        ]
+        own += [
+            ("/", _Home),
+            (
+                r"/pictures/(\w+\.png)",
+                tornado.web.StaticFileHandler,
+                {"path": str(shipped_folder("apps") / "pictures")},
+            ),
+        ]
+        unwanted = ("/voila/tree", "/voila/render", "/voila/api/contents", "/voila/files")
+        return own + [handler for handler in super().init_handlers() if not handler[0].startswith(unwanted)]
+
+    def listen(self) -> None:
+        self.ioloop: Any = tornado.ioloop.IOLoop.current()
+        tornado.httpserver.HTTPServer(self.app).add_sockets(self.sockets)
+        for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):  # SIGHUP is the terminal closing
+            if hasattr(signal, name):
+                signal.signal(
+                    getattr(signal, name),
+                    lambda *_: self.ioloop.asyncio_loop.call_soon_threadsafe(self.ioloop.stop),
+                )
+        self.ioloop.add_callback(self.announce)
+        try:
+            self.ioloop.start()
+        finally:
+            self.stop()

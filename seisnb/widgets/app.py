@@ -1,0 +1,172 @@
+"""The frame of every app: which file is open, its project, and the pages that work on it."""
+
+import os
+import warnings
+from collections.abc import Callable, Mapping
+from html import escape
+from pathlib import Path
+from typing import Any
+from urllib.parse import parse_qs, urlencode
+
+import ipywidgets as widgets
+
+from ..data.apps import APPS
+from ..data.errors import SeisnbError, SeisnbWarning, counted
+from ..io.folder import Folder
+from ..io.line import Line
+from ..io.project import SUFFIX, read_project
+from ..synthetics.samples import sample_path
+from .file_chooser import FileChooser
+from .markup import show, stylesheet
+from .panels.controls import button, gap, on_change, put
+from .state.messages import Messages
+from .state.workspace import Workspace
+from .tool import Tool
+
+_SAMPLE_FOLDER = "seisnb-sample"
+
+
+class App(widgets.VBox):
+    """What a notebook in apps/ shows. `seisnb serve` tells it the folders, and the address the file.
+
+    Parameters
+    ----------
+    name : the app's name in addresses.
+    pages : by title, the widgets to offer; each is made from the workspace when it is first shown.
+    """
+
+    def __init__(self, name: str, pages: Mapping[str, Callable[[Workspace], Tool]]) -> None:
+        warnings.simplefilter("ignore", SeisnbWarning)  # the page lists them; printed, they would clutter it
+        self._name, self._makers = name, pages
+        self._data = Folder(os.environ.get("SEISNB_FOLDER", "."))
+        self._work = Folder(os.environ.get("SEISNB_WORK_FOLDER") or self._data.root)
+        self._tools: dict[str, Tool] = {}
+        self._chooser: FileChooser | None = None
+        self.workspace: Workspace | None = None
+        self._links, self._file_name = widgets.HTML(), widgets.HTML().add_class("sn-file-name")
+        self._page = widgets.ToggleButtons(options=list(pages)).add_class("sn-pages")
+        self._open = widgets.ToggleButton(
+            description="Open", icon="folder-open", tooltip="Choose a file"
+        ).add_class("sn-choose")
+        self._warnings = widgets.Button(icon="warning", button_style="warning").add_class("sn-warnings")
+        self._body = widgets.VBox().add_class("sn-fill")
+        header = widgets.HBox(
+            [self._links, gap(), self._page, gap(), self._file_name, self._warnings, self._open]
+        )
+        super().__init__([stylesheet(), header.add_class("sn-header"), self._body])
+        self.add_class("sn-tool").add_class("sn-app")
+
+        self._messages = Messages()
+        self._messages.listeners.append(self._show_problem)
+        on_change(self._page, lambda _: self._turn(choosing=False), self._messages)
+        on_change(self._open, self._turn, self._messages)
+        self._warnings.on_click(self._messages.guarded(lambda _: self._turn(choosing=True)))
+        self._query = {
+            key: values[-1] for key, values in parse_qs(os.environ.get("QUERY_STRING", "")).items()
+        }
+        self._messages.guarded(self._start)()
+
+    def _start(self) -> None:
+        self._describe()
+        if "file" in self._query or "sample" in self._query:
+            path = self._addressed_path()
+            try:
+                self._use(Workspace(path, *self._project_places(path)), path)
+                return
+            except SeisnbError:
+                pass  # the form gives the reason, beside the means to overrule the file
+        self._turn(choosing=True)
+
+    def _addressed_path(self) -> Path:
+        return (
+            self._data.path(self._query["file"])
+            if "file" in self._query
+            else sample_path(self._query["sample"])
+        )
+
+    def _is_sample(self, path: Path) -> bool:
+        return path.parent == sample_path().parent
+
+    def _project_places(self, path: Path) -> tuple[Path, Path]:
+        """A file's project and the folder for its results: beside it, or at the same place in the work folder."""
+        folder = _SAMPLE_FOLDER if self._is_sample(path) else self._data.name_of(path.parent)
+        return self._work.path(f"{folder}/{path.name}{SUFFIX}"), self._work.path(folder)
+
+    def _use(self, workspace: Workspace, path: Path) -> None:
+        for tool in self._tools.values():
+            tool._set_shown(False)
+        self.workspace, self._tools = workspace, {}
+        self._query = {"sample": path.name} if self._is_sample(path) else {"file": self._data.name_of(path)}
+        workspace._observe(lambda changed: self._describe())
+        self._turn(choosing=False)
+
+    def _open_line(self, line: Line) -> None:
+        assert line.path is not None and self._chooser is not None
+        overrides, current = self._chooser.overrides, self.workspace
+        if current and current.line.path == line.path and current.setting("open", {}) == overrides:
+            self._turn(choosing=False)
+            return
+        workspace = Workspace(line, *self._project_places(line.path))
+        workspace.store("open", overrides or None)
+        self._use(workspace, line.path)
+
+    def _remembered_overrides(self, path: Path) -> dict[str, Any]:
+        try:
+            stored = read_project(self._project_places(path)[0]).settings.get("open")
+        except SeisnbError:
+            return {}
+        return stored if isinstance(stored, dict) else {}
+
+    def _file_chooser(self) -> FileChooser:
+        if self._chooser is None:
+            self._chooser = chooser = FileChooser(self._data.root, self._open_line)
+            chooser._remembered = self._remembered_overrides
+            sample = button("Sample line", lambda: chooser._choose_path(sample_path()), chooser._messages)
+            chooser._extra_buttons.children = [sample]
+            if "file" in self._query:
+                chooser._messages.guarded(chooser.choose)(self._query["file"])
+            elif "sample" in self._query:
+                chooser._messages.guarded(lambda: chooser._choose_path(self._addressed_path()))()
+        return self._chooser
+
+    def _turn(self, choosing: bool) -> None:
+        choosing = choosing or self.workspace is None
+        title = self._page.value
+        if not choosing and self.workspace and title not in self._tools:
+            self._tools[title] = self._makers[title](self.workspace)
+        current = self._file_chooser() if choosing else self._tools[title]
+        pages = [page for page in (self._chooser, *self._tools.values()) if page is not None]
+        for page in pages:
+            show(page, page is current)
+            if isinstance(page, Tool):
+                page._set_shown(page is current)
+        self._body.children = pages
+        put(self._open, choosing)
+        self._describe()
+
+    def _show_problem(self) -> None:
+        if self._messages.text:
+            self._turn(choosing=True)
+            self._file_chooser()._messages.post(self._messages.text, "error")
+
+    def _describe(self) -> None:
+        """The header. The page copies `data-query` into its address, so that a reload finds the file again."""
+        workspace = self.workspace
+        query = escape(urlencode(self._query)) if workspace else ""
+        links = [f'<a class="sn-brand" href="./?{query}" data-query="{query}">seisnb</a>']
+        for name, (title, _) in APPS.items():
+            links.append(f'<a class="{"sn-here" * (name == self._name)}" href="./{name}?{query}">{title}</a>')
+        self._links.value = "".join(links)
+        show(self._page, workspace is not None and len(self._makers) > 1)
+        remarks = workspace.line.warnings if workspace else []
+        show(self._warnings, bool(remarks))
+        self._warnings.description, self._warnings.tooltip = (
+            counted(len(remarks), "warning"),
+            "\n".join(remarks),
+        )
+        if workspace and workspace.line.path:
+            kept = "not saved" if workspace.save_problem else "saved as you go"
+            tip = escape(f"Project file: {workspace.project_file}")
+            self._file_name.value = (
+                f'<b>{escape(workspace.line.path.name)}</b> <span title="{tip}">· {kept}</span>&ensp;'
+            )

@@ -1,0 +1,1 @@
+"""The canvas that every view is drawn on, and the gestures that work on it."""

@@ -1,0 +1,37 @@
+"""Colour maps, and the colours of what is drawn over them."""
+
+import functools
+
+import numpy as np
+
+LEVELS = 255  # palette entry 255 is kept for places without data
+BLANK = 255
+
+COLOUR_MAPS = {
+    "grey": ["#ffffff", "#000000"],  # positive is black, as on paper sections
+    "red-blue": ["#0b3470", "#3f84c4", "#ffffff", "#d8553c", "#700a16"],
+    "red-black": ["#b3120f", "#ffffff", "#000000"],
+    "coherence": ["#10123c", "#1f4ba0", "#1e9bc0", "#59c98a", "#ecdf45", "#f28a24", "#c4201e"],
+    "velocity": ["#3b2a80", "#2c6fb0", "#26a69a", "#8fcf58", "#f6dd4a", "#ee8a2e"],
+}
+AMPLITUDE_MAPS = ("grey", "red-blue", "red-black")
+
+PICK = "#ff7a00"
+CURSOR = "#00b4d8"
+NEIGHBOUR = "#a9adb5"
+LINE = "#1f5fbf"
+BAD = "#e0182d"
+
+
+@functools.cache
+def palette(name: str) -> bytes:
+    stops = np.array([list(bytes.fromhex(colour[1:])) for colour in COLOUR_MAPS[name]])
+    places = np.linspace(0, len(stops) - 1, LEVELS)
+    ramp = np.stack([np.interp(places, np.arange(len(stops)), channel) for channel in stops.T], axis=1)
+    return np.rint(ramp).astype(np.uint8).tobytes() + b"\xf4\xf5\xf7"
+
+
+def colour_bar(name: str, low: str, high: str) -> str:
+    """A small legend, as HTML."""
+    gradient = f"linear-gradient(to right, {', '.join(COLOUR_MAPS[name])})"
+    return f'<span class="sn-legend">{low}<i style="background: {gradient}"></i>{high}</span>'

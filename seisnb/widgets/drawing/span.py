@@ -1,0 +1,81 @@
+"""The visible part of an axis, which several canvases may share."""
+
+from collections.abc import Callable
+
+import bqplot
+import numpy as np
+
+from ...data.arrays import Array
+
+_DEEPEST_ZOOM = 2000
+
+
+class Span:
+    """`low` to `high` out of `whole`. With `downward`, low is at the top, as time is."""
+
+    def __init__(self, pixels: int, downward: bool = False) -> None:
+        self.whole = self.low, self.high = 0.0, 1.0
+        self.pixels, self.downward = pixels, downward  # a guess, until the mouse reports the real size
+        self.scale = bqplot.LinearScale(min=float(downward), max=float(not downward), allow_padding=False)
+        self.listeners: list[Callable[[], None]] = []
+
+    @property
+    def zoomed(self) -> bool:
+        return (self.low, self.high) != self.whole
+
+    def set_whole(self, low: float, high: float) -> None:
+        """Give the axis another extent. A zoom is kept while it still lies within it."""
+        whole = float(low), float(high if high > low else low + 1)
+        if whole != self.whole:
+            keep = self.zoomed and whole[0] <= self.low and self.high <= whole[1]
+            self.whole = whole
+            if not keep:
+                self.reset()
+
+    def show(self, low: float, high: float) -> None:
+        first, last = self.whole
+        length = min(max(high - low, (last - first) / _DEEPEST_ZOOM), last - first)
+        low = float(min(max(low, first), last - length))
+        view = self.whole if length >= last - first else (low, low + length)
+        if view != (self.low, self.high):
+            self.low, self.high = view
+            self._changed()
+
+    def reset(self) -> None:
+        self.show(*self.whole)
+
+    def zoom(self, factor: float, about: float) -> None:
+        """A factor above 1 shows less."""
+        factor = min(factor, (self.high - self.low) * _DEEPEST_ZOOM / (self.whole[1] - self.whole[0]))
+        self.show(about - (about - self.low) / factor, about + (self.high - about) / factor)
+
+    def resize(self, pixels: int) -> None:
+        pixels = int(np.clip(pixels, 16, 4000))
+        if abs(pixels - self.pixels) > 1:
+            self.pixels = pixels
+            self._changed()
+
+    def send(self) -> None:
+        with self.scale.hold_sync():
+            self.scale.min, self.scale.max = (self.high, self.low) if self.downward else (self.low, self.high)
+
+    def ticks(self, pixels_apart: int, whole_numbers: bool = False, clear_ends: int = 0) -> Array:
+        """Round values, no closer than so many pixels, and `clear_ends` pixels from the upper end."""
+        least = (self.high - self.low) * pixels_apart / self.pixels
+        decade = 10.0 ** np.floor(np.log10(least))
+        step = max(next(decade * m for m in (1, 2, 5, 10) if decade * m >= least), whole_numbers)
+        values = (
+            np.arange(
+                np.ceil(self.low / step), np.floor((self.high - least * clear_ends / pixels_apart) / step) + 1
+            )
+            * step
+            + 0.0
+        )
+        # bqplot takes no ticks to mean its own, and cannot take a single one.
+        return np.resize(
+            values if len(values) else [round((self.low + self.high) / 2, 6)], max(len(values), 2)
+        )
+
+    def _changed(self) -> None:
+        for listener in self.listeners:
+            listener()

@@ -1,0 +1,195 @@
+"""Choosing and opening a seismic file."""
+
+import posixpath
+import warnings
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+
+from ..data.errors import SeisnbError, SeisnbWarning
+from ..io import reading
+from ..io.atomic import PathLike, atomic_write
+from ..io.folder import Folder
+from ..io.line import Line
+from ..io.options import parse_header_bytes
+from ..io.project import SUFFIX
+from ..io.samples import CODES
+from ..io.summary import summary
+from .markup import heading, notes, preformatted, span, stylesheet, table, text
+from .panels.controls import button, buttons, column, on_change, put, row
+from .panels.typed import typed_number
+from .panels.uploads import UPLOAD_LIMIT, unused_name, upload_button
+from .state.messages import Messages
+
+_MOST_LISTED = 2000
+_CHOICES = {
+    "units": ("Lengths", [("metres", "m"), ("feet", "ft")]),
+    "file_format": ("File format", [("SEG-Y", "segy"), ("SU", "su")]),
+    "sample_format": ("Sample format", [(name, name) for name in CODES]),
+    "byte_order": ("Byte order", [("big-endian", "big"), ("little-endian", "little")]),
+}
+# Label, unit, and what one of that unit is in the API.
+_NUMBERS = {
+    "dt": ("Sample interval", "ms", 1e-3),
+    "t0": ("First sample at", "ms", 1e-3),
+    "n_samples": ("Samples per trace", "", 1),
+}
+
+
+class FileChooser(widgets.VBox):
+    """Browse a folder, see what a file holds and what is odd about it, overrule its headers, and open it.
+
+    Parameters
+    ----------
+    folder : the chooser never leaves it.
+    on_open : called with the Line when Open is pressed.
+
+    Attributes
+    ----------
+    line : the chosen file, once it can be read; otherwise None.
+    """
+
+    def __init__(self, folder: PathLike = ".", on_open: Callable[[Line], object] | None = None) -> None:
+        self.line: Line | None = None
+        self._folder, self._here, self._on_open = Folder(folder), "", on_open
+        self._path: Path | None = None
+        self._remembered: Callable[[Path], Mapping[str, Any]] = lambda path: {}
+        self._messages = messages = Messages()
+        self._place, self._report = widgets.HTML(), widgets.HTML().add_class("sn-report")
+        self._problem = widgets.HTML().add_class("sn-problem")
+        messages.listeners.append(
+            lambda: setattr(self._problem, "value", messages.text and span(messages.text, "sn-error"))
+        )
+        self._list = on_change(widgets.Select(rows=12).add_class("sn-files"), self._chosen, messages)
+        self._fields: dict[str, Any] = {
+            name: widgets.Text(placeholder="from the file", continuous_update=False) for name in _NUMBERS
+        }
+        self._fields |= {
+            name: widgets.Dropdown(options=[("from the file", None), *options])
+            for name, (_, options) in _CHOICES.items()
+        }
+        self._fields["header_bytes"] = widgets.Text(
+            placeholder="such as cdp=189 offset=37:2", continuous_update=False
+        )
+        for name, field in self._fields.items():
+            on_change(field.add_class(f"sn-set-{name}"), lambda _: self._inspect(), messages)
+        self._open = button(
+            "Open", self._open_chosen, messages, button_style="primary", disabled=True
+        ).add_class("sn-open")
+        self._extra_buttons = buttons()
+        left = column(
+            heading("Files"),
+            self._place,
+            self._list,
+            widgets.HBox(
+                [
+                    upload_button(self._store_upload, messages),
+                    self._extra_buttons,
+                    text(f"Uploads up to {UPLOAD_LIMIT}", "sn-help"),
+                ],
+                layout={"align_items": "center"},
+            ),
+            heading("Where the file is silent or wrong"),
+            *(row(label, self._fields[name], unit=unit) for name, (label, unit, _) in _NUMBERS.items()),
+            *(row(label, self._fields[name]) for name, (label, _) in _CHOICES.items()),
+            row(
+                "Header byte positions",
+                self._fields["header_bytes"],
+                tip="name=first byte, or name=first byte:size",
+            ),
+        )
+        right = column(
+            heading("Chosen file"),
+            self._problem,
+            *([widgets.HBox([self._open])] if on_open else []),
+            self._report,
+        )
+        body = widgets.HBox(
+            [left.add_class("sn-column"), right.add_class("sn-column").add_class("sn-scroll")]
+        ).add_class("sn-fill")
+        super().__init__([stylesheet(), body])
+        self.add_class("sn-tool").add_class("sn-wide")
+        self._report.value = span("Choose a SEG-Y or SU file on the left.", "sn-help")
+        messages.guarded(self._enter)("")
+
+    def choose(self, name: str) -> None:
+        """Choose a file by its path within the folder."""
+        path = self._folder.path(name)
+        if not path.is_file():
+            raise SeisnbError(
+                f"There is no file {name[:200]!r} in the served folder. Choose one from the list."
+            )
+        self._enter(self._folder.name_of(path.parent))
+        if path.name in [value for _, value in self._list.options]:
+            put(self._list, path.name)
+        self._choose_path(path)
+
+    @property
+    def overrides(self) -> dict[str, Any]:
+        """What the form overrules, as arguments of `seisnb.open`."""
+        values = {name: self._fields[name].value for name in _CHOICES}
+        for name, (label, _, factor) in _NUMBERS.items():
+            typed = typed_number(self._fields[name].value, label)
+            values[name] = None if typed is None else round(typed * factor, 15)
+        places = parse_header_bytes(self._fields["header_bytes"].value)
+        values["header_bytes"] = {
+            name: list(p) if isinstance(p, tuple) else p for name, p in places.items()
+        } or None
+        return {name: value for name, value in values.items() if value is not None}
+
+    def _choose_path(self, path: Path) -> None:
+        self._path, stored = path, self._remembered(path)
+        for name, (_, options) in _CHOICES.items():
+            put(self._fields[name], stored.get(name) if stored.get(name) in dict(options).values() else None)
+        for name, (_, _, factor) in _NUMBERS.items():
+            put(
+                self._fields[name],
+                f"{stored[name] / factor:.12g}" if isinstance(stored.get(name), int | float) else "",
+            )
+        places = stored["header_bytes"].items() if isinstance(stored.get("header_bytes"), dict) else ()
+        typed = (
+            f"{name}={':'.join(map(str, place)) if isinstance(place, list) else place}"
+            for name, place in places
+        )
+        put(self._fields["header_bytes"], " ".join(typed))
+        self._inspect()
+
+    def _enter(self, relative: str) -> None:
+        folders, files = self._folder.listing(relative)
+        self._here = "" if relative == "." else relative
+        options = [("↑ up", "../")] * bool(self._here) + [(f"{name}/", f"{name}/") for name in folders]
+        options += [(name, name) for name in files if not name.endswith(SUFFIX)]
+        more = f" (the first {_MOST_LISTED:,} entries)" if len(options) > _MOST_LISTED else ""
+        self._place.value = span(posixpath.join(self._folder.root.name, self._here) + more, "sn-help")
+        put(self._list, None, options[:_MOST_LISTED])
+
+    def _chosen(self, entry: str | None) -> None:
+        if entry is not None:
+            relative = posixpath.normpath(posixpath.join(self._here, entry))
+            if entry.endswith("/"):
+                self._enter(relative)
+            else:
+                self._choose_path(self._folder.path(relative))
+
+    def _inspect(self) -> None:
+        self.line, self._open.disabled, self._report.value = None, True, ""
+        if self._path is None:
+            return
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", SeisnbWarning)  # they are shown in the form
+            line = reading.open(self._path, **self.overrides)
+            facts = {"File": self._path.name} | summary(line)
+        self._report.value = table(facts) + notes(line.warnings) + preformatted(line.text[:20_000])
+        self.line, self._open.disabled = line, False
+
+    def _open_chosen(self) -> None:
+        if self.line and self._on_open:
+            self._on_open(self.line)
+
+    def _store_upload(self, name: str, content: memoryview) -> None:
+        path = unused_name(self._folder.path(self._here) / name)
+        with atomic_write(path) as file:
+            file.write(content)
+        self.choose(self._folder.name_of(path))

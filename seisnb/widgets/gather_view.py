@@ -1,0 +1,226 @@
+"""Looking at gathers."""
+
+import ipywidgets as widgets
+import numpy as np
+
+from ..core.resampling import crop
+from ..core.spectra import amplitude_spectrum, fk_spectrum
+from ..data.arrays import Array
+from ..data.errors import SeisnbError
+from ..data.gather import Gather
+from ..data.words import unit_of
+from ..io.summary import summary
+from .drawing import colours
+from .drawing.across import across
+from .drawing.raster import Picture, Style
+from .drawing.span import Span
+from .markup import notes, preformatted, show, table, text
+from .panels.controls import Tabs, button, column, gap, on_change, rule
+from .panels.display import DisplayPanel, conditioning_summary, trace_style
+from .panels.files import line_stem
+from .panels.geometry_form import GeometryForm
+from .panels.navigator import Navigator
+from .state.browsing import Browser, looks_stacked
+from .state.memo import Memo
+from .tool import Data, Tool
+
+_DECIBELS = 60
+
+
+class GatherView(Tool):
+    """Step through the gathers of a line, with their spectra and headers.
+
+    Parameters
+    ----------
+    data : a Line, a Gather, the path of a seismic file, or a Workspace shared with other widgets.
+    """
+
+    def __init__(self, data: Data) -> None:
+        super().__init__(
+            data, "Wheel zooms time, Shift+wheel sideways; drag pans; click a trace for its header; ← → step."
+        )
+        workspace, messages = self.workspace, self._messages
+        self._browser = browser = Browser(workspace, "gathers")
+        self._shown_now: tuple[Gather, Array] | None = None  # with its traces' places in the file
+        self._gather: Memo[Gather] = Memo()
+        self._side_drawn: object = None
+        self._selected: int | None = None
+        self._fk_per_metre = False
+
+        self._main = self._canvas("gather", Span(700), Span(600, downward=True), "Offset (m)", "Time (s)")
+        self._killed_marks = self._main.curves(colours.BAD, 1, dashed=True)
+        self._selection = self._main.curves(colours.CURSOR, 1.5, opacity=0.8)
+        self._main.gestures.on_click = lambda x, y, shift: self._select(x)
+        self._main.y.listeners.append(self._refresh)
+        self._on_hover(self._main, self._read_out)
+        self._spectrum = self._canvas(
+            "amplitudes", Span(270), Span(220), "Frequency (Hz)", "Amplitude (dB)", 2
+        )
+        self._spectrum_raw = self._spectrum.curves(colours.NEIGHBOUR)
+        self._spectrum_curve = self._spectrum.curves(colours.LINE)
+        self._fk = self._canvas("fk", Span(270), Span(330), "Wavenumber (1/km)", "Frequency (Hz)", 3)
+        self._on_hover(
+            self._spectrum,
+            lambda p: self._status.read_out(*([f"{p[0]:.1f} Hz", f"{p[1]:.1f} dB"] if p else [])),
+        )
+        self._on_hover(self._fk, self._read_out_fk)
+
+        self._header, self._about = widgets.HTML(), widgets.HTML().add_class("sn-about")
+        self._kill = button(
+            "Kill trace", self._toggle_kill, messages, "Kill this trace, or bring it back (K)"
+        )
+        pages = {
+            "Spectra": widgets.VBox([self._spectrum, self._fk]).add_class("sn-fill"),
+            "Header": column(
+                text("Click a trace to see its header.", "sn-help"), widgets.HBox([self._kill]), self._header
+            ),
+            "File": self._about,
+            "Geometry": GeometryForm(workspace),
+        }
+        self._tabs = Tabs(pages, messages, self._refresh)
+        if not workspace.line.headers.has_offsets and not looks_stacked(workspace.line):
+            self._tabs.chooser.value = "Geometry"
+        details = widgets.ToggleButton(
+            value=True, description="Details", tooltip="Spectra, headers and geometry"
+        )
+        on_change(details, lambda on: show(self._tabs, on), messages)
+        png = button("PNG", self.save_png, messages, "Save the plot as a picture", "camera")
+        keys = {"← →": "previous, next gather", "Click": "choose a trace", "K": "kill it, or bring it back"}
+        side = Tabs({"Traces": DisplayPanel(workspace), "Help": self._help(keys)}, messages)
+        self._keys |= {
+            "arrowleft": lambda: browser.step(-1),
+            "arrowright": lambda: browser.step(1),
+            "k": self._toggle_kill,
+        }
+        browser.listeners.append(self._refresh)
+        bar = [Navigator(browser), rule(), self._undo, self._redo, rule(), self._reset, png, gap(), details]
+        self._assemble(bar, side, widgets.HBox([self._main]), self._tabs)
+
+    @property
+    def gather(self) -> Gather:
+        """The gather as shown: conditioned and muted."""
+        unmuted = self._browser.unmuted()
+        return self._gather.get((unmuted, self.workspace._revision), lambda: self.workspace._muted(unmuted))
+
+    def go_to(self, key: str, value: float | None = None) -> None:
+        """Show the nearest gather, as in `go_to("cdp", 605)`."""
+        self._browser.go_to(value, key)
+
+    def save_png(self) -> None:
+        """Have the browser download the plot, with its axes."""
+        self._main.save_png(f"{line_stem(self.workspace)} {self._browser.title}.png".replace(" ", "_"))
+
+    def _draw(self) -> None:
+        numbers, gather, main = self._browser.numbers, self.gather, self._main
+        if len(numbers) != len(gather):  # the user has moved on, and another frame is queued
+            return
+        layout = across(gather, self._browser.key)
+        picture = main.picture if self._shown_now and self._shown_now[0] is gather else None
+        picture = picture or layout.picture(gather)
+        self._shown_now = gather, numbers
+        main.set_x_label(layout.label, layout.whole_numbers)
+        main.x.set_whole(*picture.x_range)
+        main.y.set_whole(*picture.y_range)
+        applied = [
+            conditioning_summary(self.workspace),
+            "muted" * any(m.picks for m in self.workspace.mutes.values()),
+        ]
+        main.set_title(" · ".join([self._browser.title, ", ".join(filter(None, applied)) or "as recorded"]))
+        main.show(picture, trace_style(self.workspace, gather.data, section=layout.label == "CMP"))
+        killed = np.isin(numbers, self.workspace.setting("killed", []))
+        self._killed_marks.draw((x, picture.y_range) for x in layout.positions[killed])
+        self._selection.draw((x, picture.y_range) for x in layout.positions[numbers == self._selected])
+        window = main.y.low, main.y.high
+        state = self._tabs.page, gather, window, self._selected, tuple(self.workspace.line.warnings)
+        if state != self._side_drawn:
+            self._side_drawn = state
+            self._draw_side(gather, numbers, window)
+
+    def _draw_side(self, gather: Gather, numbers: Array, window: tuple[float, float]) -> None:
+        line = self.workspace.line
+        if self._tabs.page == "Spectra":
+            self._draw_spectra(
+                gather, line.take(numbers), (window[0] - gather.dt / 2, window[1] + gather.dt / 2)
+            )
+        elif self._tabs.page == "Header":
+            trace = int(numbers[np.argmax(numbers == self._selected)])
+            headers = line.headers.take(np.array([trace]))
+            words = {name: f"{headers[name][0]:.10g} {unit_of(name)}" for name in headers if headers[name][0]}
+            self._header.value = table({"trace in file": f"{trace + 1:,}"} | words)
+            self._kill.description = (
+                "Bring back" if trace in self.workspace.setting("killed", []) else "Kill trace"
+            )
+            self._kill.disabled = self._selected not in numbers
+        elif self._tabs.page == "File":
+            self._about.value = table(summary(line)) + notes(line.warnings) + preformatted(line.text)
+
+    def _draw_spectra(self, gather: Gather, raw: Gather, window: tuple[float, float]) -> None:
+        visible = crop(gather, *window)
+        for curve, traces in ((self._spectrum_raw, crop(raw, *window)), (self._spectrum_curve, visible)):
+            frequencies, amplitudes = amplitude_spectrum(traces)
+            curve.draw([(frequencies, _decibels(amplitudes))])
+        self._spectrum.x.set_whole(0, 0.5 / gather.dt)
+        self._spectrum.y.set_whole(-_DECIBELS, 3)
+        legend = (
+            f'<span class="sn-legend"><span style="color: {colours.LINE}">as shown</span> · recorded</span>'
+        )
+        self._spectrum.set_title(f"Spectrum, {visible.t0:.3g} to {visible.times[-1]:.3g} s", legend)
+        self._spectrum.show(None)
+        self._fk.set_title("f-k spectrum", colours.colour_bar("coherence", "−40", "0 dB"))
+        try:
+            fk, scale = fk_spectrum(visible), 1000
+        except SeisnbError:
+            fk, scale = fk_spectrum(visible, spacing=1), 1
+        self._fk.set_x_label("Wavenumber (1/km)" if scale > 1 else "Wavenumber (1/trace)")
+        self._fk_per_metre = scale > 1
+        picture = Picture(_decibels(fk.data), fk.x * scale, 0, 1 / (visible.n_samples * visible.dt))
+        self._fk.x.set_whole(*picture.x_range)
+        self._fk.y.set_whole(0, 0.5 / gather.dt)
+        self._fk.show(picture, Style(colours="coherence", low=-40, high=0, blend=True))
+
+    def _trace_at(self, x: float) -> int | None:
+        """The row of the shown gather."""
+        picture = self._main.picture
+        return int(picture.traces[picture.column_at(x)]) if picture and self._shown_now else None
+
+    def _select(self, x: float) -> None:
+        if self._shown_now and (trace := self._trace_at(x)) is not None:
+            self._selected = int(self._shown_now[1][trace])
+            self._tabs.chooser.value = "Header"
+            self._refresh()
+
+    def _toggle_kill(self) -> None:
+        if self._selected is None or self._selected not in self._browser.numbers:
+            raise SeisnbError("No trace is chosen. Click the trace to kill first.")
+        self.workspace.toggle_kill(self._selected)
+
+    def _read_out(self, point: tuple[float, float] | None) -> None:
+        if not point or not self._shown_now or not self._main.picture:
+            self._status.read_out()
+            return
+        (gather, numbers), trace, sample = (
+            self._shown_now,
+            self._trace_at(point[0]),
+            self._main.picture.sample_at(point[1]),
+        )
+        recorded, shown = (
+            self.workspace.line.take(int(numbers[trace])).data[0, sample],
+            gather.data[trace, sample],
+        )
+        headers = gather.headers
+        self._status.read_out(
+            f"time {gather.times[sample]:.6g} s",
+            f"offset {headers['offset'][trace]:.6g} m",
+            f"CMP {headers['cdp'][trace]}",
+            f"amplitude {recorded:.4g}" + (f" (shown {shown:.3g})" if shown != recorded else ""),
+        )
+
+    def _read_out_fk(self, point: tuple[float, float] | None) -> None:
+        parts = [f"{point[1]:.1f} Hz"] if point else []
+        if point and point[0] and self._fk_per_metre:
+            parts += [f"{point[0]:.2f} /km", f"apparent velocity {1000 * point[1] / point[0]:.0f} m/s"]
+        self._status.read_out(*parts)
+
+
+def _decibels(amplitudes: Array) -> Array:
+    return (20 * np.log10(np.maximum(amplitudes / (amplitudes.max() or 1), 1e-6))).astype(np.float32)

@@ -1,0 +1,80 @@
+"""The stack of the whole line, kept up to date piece by piece."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...core.moveout import nmo, stack
+from ...data.arrays import Array
+from ...data.errors import SeisnbError
+from ...data.gather import Gather
+from ...data.velocity import VelocityField
+from .workspace import Workspace
+
+_BLOCK_SAMPLES = 3_000_000
+
+
+def _blocks(workspace: Workspace) -> list[slice]:
+    """Runs of CMPs, counted from 0, that are quick to stack and small to hold."""
+    starts = workspace.line._index("cdp").starts
+    firsts = np.unique(starts[:-1] // max(_BLOCK_SAMPLES // workspace.line.n_samples, 1), return_index=True)[
+        1
+    ]
+    return [slice(int(a), int(b)) for a, b in zip(firsts, [*firsts[1:], len(starts) - 1], strict=True)]
+
+
+def _stacked(workspace: Workspace, cmps: slice, field: VelocityField, stretch: float) -> Gather:
+    return stack(
+        nmo(workspace.traces(workspace.line._index("cdp").traces(cmps.start, cmps.stop)), field, stretch)
+    )
+
+
+def stack_in_blocks(workspace: Workspace, stretch: float) -> Iterator[tuple[float, Gather]]:
+    """The stack from the first CMP to the last, each part with the fraction that is then done."""
+    field, revision, blocks = workspace.velocities, workspace._revision, _blocks(workspace)
+    if not field:
+        raise SeisnbError("There is nothing to stack with. Pick at least one velocity first.")
+    for done, cmps in enumerate(blocks, 1):
+        part = _stacked(workspace, cmps, field, stretch)
+        if workspace._revision != revision:
+            raise SeisnbError(
+                "The mutes or the conditioning changed while the line was stacked. Stack it again."
+            )
+        yield done / len(blocks), part
+
+
+class LineStack:
+    """After an edit only the CMPs between the neighbouring picked ones are stacked again."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self.cdps: Array = np.empty(0)
+        self.data: Array = np.empty((0, 0), np.float32)
+        self._stale = np.empty(0, bool)
+        self._field = VelocityField()
+        self._recipe: object = None
+
+    def update(self, stretch: float, near: int) -> Iterator[float]:
+        """Work towards the present picks, nearest to a CMP first. It may be left at any yield."""
+        field, recipe = self.workspace.velocities, (self.workspace._revision, stretch)
+        if recipe != self._recipe or not field:
+            cdps = self.workspace.line.values("cdp")
+            if not field or not np.array_equal(cdps, self.cdps):
+                self.cdps, self.data = cdps, np.zeros((len(cdps), self.workspace.line.n_samples), np.float32)
+            self._stale = np.ones(len(cdps), bool)
+        for cdp in {*field, *self._field}:
+            if field.get(cdp) != self._field.get(cdp):
+                left = max((number for number in field if number < cdp), default=-np.inf)
+                right = min((number for number in field if number > cdp), default=np.inf)
+                self._stale |= (self.cdps > left) & (self.cdps < right)
+        self._field, self._recipe = field, recipe
+        if not field:
+            return
+        todo = [block for block in _blocks(self.workspace) if self._stale[block].any()]
+        todo.sort(key=lambda block: np.abs(self.cdps[block] - near).min())
+        for done, block in enumerate(todo, 1):
+            stale = block.start + np.flatnonzero(self._stale[block])
+            cmps = slice(int(stale[0]), int(stale[-1]) + 1)
+            self.data[cmps] = _stacked(self.workspace, cmps, field, stretch).data
+            self._stale[cmps] = False
+            yield done / len(todo)

@@ -1,0 +1,301 @@
+"""Velocity analysis at the current CMP: its settings, its panels' data and its picks."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ...core.coherence import semblance
+from ...core.conditioning import agc, rounded
+from ...core.geometry import require_offsets
+from ...core.moveout import constant_velocity_stacks, nmo, stack
+from ...core.picking import NoEvents, auto_pick, nearest_peak
+from ...core.velocities import smooth_velocities
+from ...data.arrays import Array, typical_spacing
+from ...data.errors import SeisnbError, nearest_name
+from ...data.gather import Gather
+from ...data.grid import Grid
+from ...data.parameters import Declared, Param, declared
+from ...data.velocity import VelocityField, VelocityFunction
+from .browsing import Browser
+from .memo import Memo
+from .workspace import Workspace
+
+TRIAL_VELOCITIES = 161
+LOCAL_STACK_CMPS = 21
+PANEL_CMPS = 11
+PANELS = 13
+
+
+def _declare(name: str, kind: type, default: Any, param: Param) -> Declared:
+    return Declared(name, kind, default, False, (), param)
+
+
+SETTINGS = {
+    "slowest": _declare(
+        "slowest", float, None, Param("Slowest trial velocity", "m/s", 1, 1e9, slider=(100, 3000))
+    ),
+    "fastest": _declare(
+        "fastest", float, None, Param("Fastest trial velocity", "m/s", 1, 1e9, slider=(500, 8000))
+    ),
+    "window": declared(semblance)["window"],
+    "stretch": declared(semblance)["stretch"],
+    "supergather": _declare(
+        "supergather", int, None, Param("CMPs in the spectrum", "CMPs", 1, 201, slider=(1, 15))
+    ),
+    "step": _declare(
+        "step", int, None, Param("CMPs from one analysis to the next", "CMPs", 1, slider=(1, 100))
+    ),
+    "corridor": declared(auto_pick)["corridor"],
+    "smoothing": declared(smooth_velocities)["cmps"],
+    "snap": _declare(
+        "snap", bool, False, Param("Move new picks to the nearest peak; Shift-click does the opposite")
+    ),
+    "guided": _declare(
+        "guided", bool, False, Param("Keep automatic picks in a corridor around the present field")
+    ),
+}
+
+
+class VelocityAnalysis:
+    """All that the velocity picker does, without its figures. Velocities are in m/s and times in s."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self.browser = Browser(workspace, "velocity", ("cdp",))
+        self._defaults: Memo[dict[str, Any]] = Memo()
+        self._gather: Memo[Gather] = Memo()
+        self._nearby: Memo[Gather] = Memo()
+        self._spectrum: Memo[Grid] = Memo()
+        self._panels: Memo[list[Grid]] = Memo()
+
+    @property
+    def cdp(self) -> int:
+        return int(self.browser.value)
+
+    def setting(self, name: str) -> Any:
+        default = self._defaults.get(self.workspace.line, self._defaults_from_data)[name]
+        try:
+            return SETTINGS[name].check(self.workspace.setting(f"velocity.{name}", default))
+        except SeisnbError:  # the project file was edited by hand
+            return default
+
+    def set(self, name: str, value: Any) -> None:
+        """Change one of: slowest, fastest, window, stretch, supergather, step, corridor, smoothing, snap, guided."""
+        if name not in SETTINGS:
+            raise SeisnbError(f"There is no setting {name!r}. {nearest_name(name, SETTINGS)}")
+        value = SETTINGS[name].check(value)
+        slowest, fastest = (value if name == end else self.setting(end) for end in ("slowest", "fastest"))
+        if slowest >= fastest:
+            raise SeisnbError(
+                f"The slowest velocity, {slowest:g} m/s, must be below the fastest, {fastest:g} m/s."
+            )
+        self.workspace.store(f"velocity.{name}", value)
+
+    def _defaults_from_data(self) -> dict[str, Any]:
+        line, index = self.workspace.line, self.browser.index()
+        sizes = np.diff(index.starts)
+        defaults = {name: setting.default for name, setting in SETTINGS.items()}
+        defaults["supergather"] = size = min(int(np.ceil(48 / sizes.max())) | 1, 49)
+        defaults["step"] = int(np.clip(rounded(len(sizes) / 15, 1), 1, 100))
+        defaults["smoothing"] = defaults["step"] * typical_spacing(index.values)
+        defaults["window"] = rounded(
+            np.clip(line.n_samples * line.dt / 40, min(4 * line.dt, 0.04), max(0.04, 4 * line.dt))
+        )
+        short_spread = np.abs(line.headers["offset"]).max() < 200  # near-surface work, in slow soil
+        defaults["slowest"], defaults["fastest"] = (100.0, 2500.0) if short_spread else (1300.0, 5000.0)
+        if line.headers.has_offsets and not short_spread:
+            middle = int(np.median(np.flatnonzero(sizes == sizes.max())))
+            gather = agc(line.take(index.traces(middle - size // 2, middle + size // 2 + 1)))
+            try:
+                found = auto_pick(semblance(gather, np.linspace(1300, 7000, 115), defaults["window"]))
+                defaults["fastest"] = float(
+                    np.clip(np.ceil(1.25 * found.velocities.max() / 500) * 500, 3000, 7000)
+                )
+            except SeisnbError:
+                pass  # nothing to go by; keep the wide range
+        return defaults
+
+    @property
+    def trial_velocities(self) -> Array:
+        return np.linspace(self.setting("slowest"), self.setting("fastest"), TRIAL_VELOCITIES)
+
+    def _around(self, place: int, size: int) -> Gather:
+        require_offsets(self.workspace.line.headers, "Velocity analysis")
+        return self.workspace.traces(
+            self.browser.index().traces(place - (size - 1) // 2, place + size // 2 + 1)
+        )
+
+    def gather(self) -> Gather:
+        """The supergather, conditioned and muted."""
+        place, size = self.browser.place, self.setting("supergather")
+        return self._gather.get((self.workspace._revision, place, size), lambda: self._around(place, size))
+
+    def nearby(self) -> Gather:
+        """The CMPs of the local stack."""
+        place = self.browser.place
+        return self._nearby.get(
+            (self.workspace._revision, place), lambda: self._around(place, LOCAL_STACK_CMPS)
+        )
+
+    def spectrum(self) -> Grid:
+        gather = self.gather()
+        key = gather, *map(self.setting, ("slowest", "fastest", "window", "stretch"))
+        return self._spectrum.get(key, lambda: self._spectrum_of(gather))
+
+    def _spectrum_of(self, gather: Gather) -> Grid:
+        if not gather.headers.has_offsets:  # a line's end may have only its zero-offset trace
+            return Grid(np.zeros((TRIAL_VELOCITIES, gather.n_samples)), self.trial_velocities, gather.times)
+        return semblance(gather, self.trial_velocities, self.setting("window"), self.setting("stretch"))
+
+    def panels(self, velocities: Array) -> list[Grid]:
+        """Constant-velocity stacks of the CMPs around this one."""
+        place, stretch = self.browser.place, self.setting("stretch")
+        key = self.workspace._revision, place, stretch, velocities.tolist()
+        return self._panels.get(
+            key, lambda: constant_velocity_stacks(self._around(place, PANEL_CMPS), velocities, stretch)
+        )
+
+    @property
+    def picks(self) -> VelocityFunction | None:
+        return self.workspace.velocities.get(self.cdp)
+
+    def neighbours(self) -> list[VelocityFunction]:
+        """The picks of the nearest picked CMP on each side."""
+        field, cdp = self.workspace.velocities, self.cdp
+        nearest = [n for n in field if n < cdp][-1:] + [n for n in field if n > cdp][:1]
+        return [field[number] for number in nearest]
+
+    def function(self) -> VelocityFunction | None:
+        """The picks here, or else the field at the times of the nearest picked CMP."""
+        field, cdp = self.workspace.velocities, self.cdp
+        if cdp in field or not field:
+            return field.get(cdp)
+        times = field[min(field, key=lambda number: abs(number - cdp))].times
+        return VelocityFunction(times, field.at(cdp, times).round(1))
+
+    def corrected(self) -> Gather | None:
+        """The supergather after NMO with this CMP's velocities."""
+        field, gather = self.workspace.velocities, self.gather()
+        if not field:
+            return None
+        return nmo(
+            gather, VelocityFunction(gather.times, field.at(self.cdp, gather.times)), self.setting("stretch")
+        )
+
+    def local_stack(self) -> Gather | None:
+        field = self.workspace.velocities
+        return stack(nmo(self.nearby(), field, self.setting("stretch"))) if field else None
+
+    @property
+    def points(self) -> Array:
+        """The picks here as rows of (velocity, time)."""
+        picks = self.picks
+        return np.c_[picks.velocities, picks.times] if picks else np.empty((0, 2))
+
+    def add(self, velocity: float, time: float, snap: bool = False) -> None:
+        """Add a pick, in place of any within a sample of its time."""
+        if snap:
+            spectrum = self.spectrum()
+            reach = float(np.ptp(spectrum.x)) / 16, 1.5 * self.setting("window")
+            velocity, time = nearest_peak(spectrum, velocity, time, reach)
+        others = self.points[np.abs(self.points[:, 1] - time) >= self.workspace.line.dt]
+        self.workspace._edit(self._changed(np.r_[others, [self._tidy(velocity, time)]]))
+
+    def move(self, index: int, velocity: float, time: float) -> None:
+        """Part of a drag, which `drop` ends. A pick stays between its neighbours in time."""
+        points, dt = self.points, self.workspace.line.dt
+        before, own, after = np.r_[-np.inf, points[:, 1], np.inf][index : index + 3]
+        points[index] = self._tidy(velocity, time)
+        points[index, 1] = np.clip(points[index, 1], min(before + dt, own), max(after - dt, own)).round(12)
+        self.workspace._drag(self._changed(points))
+
+    def drop(self) -> None:
+        self.workspace._drop()
+
+    def delete(self, index: int) -> None:
+        self.workspace._edit(self._changed(np.delete(self.points, index, axis=0)))
+
+    def clear(self) -> None:
+        self.workspace._edit(self._changed(np.empty((0, 2))))
+
+    def copy_field(self) -> None:
+        """Turn the field at this CMP into picks, to be adjusted."""
+        if not self.workspace.velocities:
+            raise SeisnbError(
+                "There are no picks to copy from yet. Click on the spectrum, or press Auto-pick."
+            )
+        self.workspace._edit({("velocities", self.cdp): self.function()})
+
+    def smooth(self) -> None:
+        self.workspace.velocities = smooth_velocities(self.workspace.velocities, self.setting("smoothing"))
+
+    def auto_pick(self) -> None:
+        found = self._picked(self.spectrum(), self.cdp, self._guide(), self.setting("corridor"))
+        self.workspace._edit({("velocities", self.cdp): found})
+
+    def auto_pick_line(self, keep_going: Callable[[float], bool] = lambda done: True) -> int:
+        """Pick every `step`-th CMP that has no picks, as one undo step, and give their number.
+
+        `keep_going` gets the fraction done, and cancels by returning False. With no guide, a first pass
+        supplies one: the median over the neighbouring analyses, which outvotes a stray one.
+        """
+        index, step, field = self.browser.index(), self.setting("step"), self.workspace.velocities
+        sizes = np.diff(index.starts)
+        places = np.arange(self.browser.place % step, len(sizes), step)
+        # The low-fold ends of a line resolve no velocity, and do better with their neighbours'.
+        places = places[sizes[places] >= sizes[places].max() / 2]
+        guide, found = self._guide(), dict[int, VelocityFunction]()
+        passes = 1 if guide or len(places) < 3 else 2
+        for turn in range(passes):
+            if turn:
+                guide, found = _running_median(VelocityField(found), self.workspace.line.times), {}
+            for done, place in enumerate(places):
+                cdp = int(index.values[place])
+                if not keep_going((turn + done / len(places)) / passes):
+                    return 0
+                try:
+                    spectrum = self._spectrum_of(self._around(place, self.setting("supergather")))
+                    found[cdp] = field.get(cdp) or self._picked(
+                        spectrum, cdp, guide, self.setting("corridor")
+                    )
+                except NoEvents:
+                    continue
+        if not found:
+            raise NoEvents("No CMP shows a clear peak. Widen the velocity range or the supergather.")
+        new = {
+            ("velocities", cdp): picks for cdp, picks in found.items() if cdp not in self.workspace.velocities
+        }
+        self.workspace._edit(new)
+        return len(new)
+
+    def _guide(self) -> VelocityField | None:
+        if self.setting("guided") and not self.workspace.velocities:
+            raise SeisnbError(
+                "The corridor needs picks to follow. Pick a rough trend first, or switch it off."
+            )
+        return self.workspace.velocities if self.setting("guided") else None
+
+    @staticmethod
+    def _picked(spectrum: Grid, cdp: int, guide: VelocityField | None, corridor: float) -> VelocityFunction:
+        return auto_pick(
+            spectrum, VelocityFunction(spectrum.y, guide.at(cdp, spectrum.y)) if guide else None, corridor
+        )
+
+    def _tidy(self, velocity: float, time: float) -> tuple[float, float]:
+        digits = 1 - int(np.floor(np.log10(self.workspace.line.dt)))
+        return max(round(velocity), 1), round(time, digits)
+
+    def _changed(self, points: Array) -> dict:
+        return {
+            ("velocities", self.cdp): VelocityFunction(points[:, 1], points[:, 0]) if len(points) else None
+        }
+
+
+def _running_median(field: VelocityField, times: Array) -> VelocityField:
+    """Each function as the median of itself and up to six neighbours."""
+    table = np.array([function.at(times) for function in field.values()])
+    starts = np.clip(np.arange(len(table)) - 3, 0, max(len(table) - 7, 0))
+    return VelocityField(
+        {cdp: (times, np.median(table[i : i + 7], axis=0)) for cdp, i in zip(field, starts, strict=True)}
+    )

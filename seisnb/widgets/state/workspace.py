@@ -1,0 +1,294 @@
+"""One line with its picks, their undo history, and the file that they are kept in."""
+
+import threading
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.conditioning import without_traces
+from ...core.geometry import assign_geometry, bin_cmps
+from ...core.muting import mute
+from ...data.arrays import Array
+from ...data.errors import SeisnbError, counted
+from ...data.gather import Gather
+from ...data.mute import Mute
+from ...data.parameters import STEPS
+from ...data.velocity import Velocity, VelocityField, as_field
+from ...io import reading
+from ...io.atomic import PathLike, as_path
+from ...io.folder import Folder
+from ...io.line import Line
+from ...io.project import Changes, Key, Project, differences, entries, with_changes
+from ...io.project_store import ProjectStore, Saved
+from .messages import Messages
+
+# Applied in this order to every gather that is shown or stacked; the mutes follow.
+CONDITIONING = ("bandpass", "time_gain", "agc", "balance")
+_DEFAULT_CONDITIONING: dict[str, Any] = {"agc": {}}
+_UNDO_STEPS = 1000
+
+Listener = Callable[[set[Key]], None]
+
+
+class Workspace:
+    """A line and all that is picked on it. Widgets that are given the same workspace share their picks.
+
+    Parameters
+    ----------
+    data : a Line, a Gather or the path of a seismic file.
+    project_file : if given, the picks are restored from this file and saved to it after every edit.
+    folder : where the widgets save and look for files; the current folder by default.
+    """
+
+    def __init__(
+        self, data: Line | Gather | PathLike, project_file: PathLike | None = None, folder: PathLike = "."
+    ) -> None:
+        self.messages = Messages()
+        self.folder = Folder(folder)
+        self.save_problem = ""  # why the picks are not on disk, while that is so
+        self._store = ProjectStore(as_path(project_file)) if project_file else None
+        self._project = Project()
+        if self._store:
+            try:
+                self._project = self._store.load()
+            except SeisnbError as error:
+                self.save_problem = str(error)
+        if isinstance(data, Gather):
+            data = Line.from_gather(data)
+        self._file_line = data if isinstance(data, Line) else reading.open(data, **self.setting("open", {}))
+        self._line = self._with_geometry()
+        self._revision = 0  # rises whenever `traces` would give other samples or headers
+        self._listeners: list[Listener] = []
+        self._undo: list[Changes] = []
+        self._redo: list[Changes] = []
+        self._before_drag: Project | None = None
+        self._lock = threading.RLock()
+
+    @property
+    def line(self) -> Line:
+        """The line, with the assigned geometry if there is one."""
+        return self._line
+
+    @property
+    def project(self) -> Project:
+        return self._project
+
+    @property
+    def project_file(self) -> Path | None:
+        return self._store.path if self._store else None
+
+    @property
+    def velocities(self) -> VelocityField:
+        return self._project.velocities
+
+    @velocities.setter
+    def velocities(self, velocity: Velocity) -> None:
+        self._replace("velocities", as_field(velocity))
+
+    @property
+    def mutes(self) -> dict[str, Mute]:
+        """A copy of the mutes by kind. Assign a dictionary or a list of mutes to change them."""
+        return dict(self._project.mutes)
+
+    @mutes.setter
+    def mutes(self, mutes: Mapping[str, Mute] | list[Mute]) -> None:
+        given = (
+            list(mutes.values())
+            if isinstance(mutes, Mapping)
+            else [mutes]
+            if isinstance(mutes, Mute)
+            else mutes
+        )
+        if not isinstance(given, list | tuple) or not all(isinstance(each, Mute) for each in given):
+            raise SeisnbError("mutes must be a list or a dictionary of Mute objects.")
+        if len({each.kind for each in given}) < len(given):
+            raise SeisnbError(
+                "There are two mutes of one kind. Give at most one top, one bottom and one surgical."
+            )
+        self._replace("mutes", {each.kind: each for each in given})
+
+    def setting(self, name: str, default: Any) -> Any:
+        """A stored setting, or the default where there is none of its type."""
+        value = self._project.settings.get(name, default)
+        numbers = type(value) in (int, float) and type(default) in (int, float)
+        return value if numbers or default is None or type(value) is type(default) else default
+
+    def store(self, name: str, value: Any, undoable: bool = False) -> None:
+        """Store a setting; None removes it."""
+        self._edit({("settings", name): value}, undoable)
+
+    def traces(self, numbers: Array, muted: bool = True) -> Gather:
+        """Traces by their place in the file, after kills, conditioning and mutes."""
+        gather = self._line.take(numbers)
+        dead = np.isin(numbers, self.setting("killed", []))
+        if dead.any():
+            gather = without_traces(gather, dead)
+        for name, arguments in self.conditioning.items():
+            gather = STEPS[name](gather, **arguments)
+        return self._muted(gather) if muted else gather
+
+    @property
+    def conditioning(self) -> dict[str, dict[str, Any]]:
+        """The conditioning steps that are switched on, in order, with their arguments."""
+        chosen = self.setting("conditioning", _DEFAULT_CONDITIONING)
+        return {name: dict(chosen[name]) for name in CONDITIONING if isinstance(chosen.get(name), dict)}
+
+    @conditioning.setter
+    def conditioning(self, steps: Mapping[str, Mapping[str, Any]]) -> None:
+        for name, arguments in steps.items():
+            if name not in CONDITIONING:
+                raise SeisnbError(
+                    f"{name!r} is not a conditioning step. Choose from {', '.join(CONDITIONING)}."
+                )
+            STEPS[name](self._line.take(0), **arguments)  # refuse bad arguments before they are kept
+        self.store("conditioning", {name: dict(arguments) for name, arguments in steps.items()})
+
+    def set_geometry(self, arguments: Mapping[str, Any] | None) -> None:
+        """Keep the arguments of `assign_geometry`, or only a `bin_size` for `bin_cmps`; None undoes either."""
+        if arguments is not None:
+            self._placed(arguments)
+        self.store("geometry", None if arguments is None else dict(arguments), undoable=True)
+
+    def toggle_kill(self, trace: int) -> None:
+        """Kill the trace at this place in the file, counted from 0, or bring it back."""
+        self.store("killed", sorted({*self.setting("killed", [])} ^ {int(trace)}) or None, undoable=True)
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._undo)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._redo)
+
+    def undo(self) -> list[Key]:
+        """Take back the last edit, and give the entries that changed."""
+        return self._travel(self._undo, self._redo)
+
+    def redo(self) -> list[Key]:
+        return self._travel(self._redo, self._undo)
+
+    # The rest is for the widgets.
+
+    def _observe(self, listener: Listener) -> None:
+        """The listener gets the keys that changed; none when only the history or the save state did."""
+        self._listeners.append(listener)
+
+    @property
+    def _dragging(self) -> bool:
+        return self._before_drag is not None
+
+    def _drag(self, changes: Changes) -> None:
+        """Show a change that is still under way. `_drop` makes all of it one step."""
+        with self._lock:
+            if self._before_drag is None:
+                self._before_drag = self._project
+            self._notify(self._adopt(with_changes(self._project, changes)))
+
+    def _drop(self) -> None:
+        with self._lock:
+            before, self._before_drag = self._before_drag, None
+            if before is not None:
+                self._finish(before, set(), undoable=True)
+
+    def _edit(self, changes: Changes, undoable: bool = True) -> None:
+        with self._lock:
+            self._drop()
+            before = self._project
+            if changed := self._adopt(with_changes(before, changes)):
+                self._finish(before, changed, undoable)
+
+    def _replace(self, section: str, content: Mapping[Any, Any]) -> None:
+        removed = {(section, name): None for name in getattr(self._project, section)}
+        self._edit(removed | {(section, name): value for name, value in content.items()})
+
+    def _travel(self, source: list[Changes], target: list[Changes]) -> list[Key]:
+        with self._lock:
+            self._drop()
+            if not source:
+                return []
+            changes, present = source.pop(), entries(self._project)
+            target.append({key: present.get(key) for key in changes})
+            self._finish(self._project, self._adopt(with_changes(self._project, changes)), undoable=False)
+            return list(changes)
+
+    def _finish(self, before: Project, changed: set[Key], undoable: bool) -> None:
+        # The history holds single entries, so that undoing never takes back what another tab added.
+        if undoable and (way_back := differences(self._project, before)):
+            self._undo = [*self._undo[1 - _UNDO_STEPS :], way_back]
+            self._redo.clear()
+        self._notify(changed | self._save())
+
+    def _adopt(self, project: Project) -> set[Key]:
+        changed = set(differences(self._project, project))
+        self._project = project
+        if ("settings", "geometry") in changed:
+            self._line = self._with_geometry()
+        if any(
+            section == "mutes" or name in ("geometry", "killed", "conditioning") for section, name in changed
+        ):
+            self._revision += 1
+        return changed
+
+    def _notify(self, changed: set[Key]) -> None:
+        for listener in self._listeners:
+            listener(changed)
+
+    def _save(self) -> set[Key]:
+        if not self._store:
+            return set()
+        try:
+            saved = self._store.save(self._project)
+        except SeisnbError as error:
+            self.save_problem = str(error)
+            return set()
+        self.save_problem = ""
+        if saved.contested or saved.adopted:
+            self.messages.post(_merge_report(saved), "warning")
+        return self._adopt(saved.project)
+
+    def _muted(self, gather: Gather) -> Gather:
+        for zone in self._project.mutes.values():
+            gather = mute(gather, zone)
+        return gather
+
+    def _placed(self, arguments: Mapping[str, Any]) -> Line:
+        if arguments.keys() <= {"bin_size"}:
+            return bin_cmps(self._file_line, **arguments)
+        if not {"receiver_spacing", "near_offset"} <= arguments.keys():
+            raise SeisnbError("A geometry needs receiver_spacing and near_offset. Give both.")
+        return assign_geometry(self._file_line, **arguments)
+
+    def _with_geometry(self) -> Line:
+        arguments = self._project.settings.get("geometry")
+        try:
+            return self._placed(arguments) if isinstance(arguments, dict) else self._file_line
+        except SeisnbError as error:
+            self.messages.post(f"The saved geometry was not applied. {error}", "error")
+            return self._file_line
+
+
+def _merge_report(saved: Saved) -> str:
+    def named(keys: list[Key]) -> str:
+        forms = {
+            "velocities": "CMP {}",
+            "mutes": "the {} mute",
+            "horizons": "horizon {}",
+            "settings": "setting {}",
+        }
+        rest = f" and {counted(len(keys) - 3, 'other')}" if len(keys) > 3 else ""
+        return ", ".join(forms[section].format(name) for section, name in keys[:3]) + rest
+
+    parts = [f"Another tab changed {named(saved.adopted)}; that is now here too."] if saved.adopted else []
+    if saved.backup:
+        parts.append(
+            f"Another tab also changed {named(saved.contested)}. Yours is in use; the other version is kept "
+            f"in {saved.backup.name}, which Load reads."
+        )
+    return " ".join(parts)
+
+
+def as_workspace(data: "Workspace | Line | Gather | PathLike") -> Workspace:
+    return data if isinstance(data, Workspace) else Workspace(data)

@@ -1,0 +1,170 @@
+"""What every full-size widget has: a workspace, workers, keys, undo and a status line."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as widgets
+from ipyevents import Event
+
+from ..data.errors import SeisnbError
+from ..data.gather import Gather
+from ..io.atomic import PathLike
+from ..io.line import Line
+from ..io.project import Key
+from .drawing.canvas import Canvas
+from .drawing.span import Span
+from .markup import heading, show, stylesheet, table
+from .panels.controls import button
+from .panels.geometry_form import GeometryForm
+from .panels.status import StatusBar
+from .state.workspace import Workspace, as_workspace
+from .worker import Worker
+
+Data = Workspace | Line | Gather | PathLike
+
+_GESTURES = {
+    "Wheel": "zoom time; with Shift sideways, with Ctrl both",
+    "Drag": "pan",
+    "R": "reset the zoom",
+    "Ctrl+Z, Ctrl+Y": "undo, redo",
+}
+
+
+class Tool(widgets.VBox):
+    """Subclasses build their parts, call `_assemble`, and draw in `_draw`, which runs on the worker."""
+
+    def __init__(self, data: Data, hint: str) -> None:
+        super().__init__()
+        self.add_class("sn-tool")
+        self.workspace = as_workspace(data)
+        self._messages = self.workspace.messages
+        self._worker = Worker(self._messages.report)  # frames
+        self._tasks = Worker(self._messages.report)  # long jobs, with progress and cancel
+        self._workers = [self._worker, self._tasks]
+        self._status = StatusBar(self.workspace, hint)
+        self._canvases: list[Canvas] = []
+        self._shown = False  # until it is assembled
+        self._geometry: Any = None
+        self._undo = button("", self.undo, self._messages, "Undo (Ctrl+Z)", "undo").add_class("sn-undo")
+        self._redo = button("", self.redo, self._messages, "Redo (Ctrl+Y)", "repeat").add_class("sn-redo")
+        self._reset = button("", self.reset_zoom, self._messages, "Reset the zoom (R)", "expand").add_class(
+            "sn-reset"
+        )
+        self._keys: dict[str, Callable[[], object]] = {
+            "r": self.reset_zoom,
+            "ctrl+z": self.undo,
+            "ctrl+y": self.redo,
+            "ctrl+shift+z": self.redo,
+            "delete": self._delete_hovered,
+            "backspace": self._delete_hovered,
+        }
+
+    def undo(self) -> None:
+        self._reveal(self.workspace.undo())
+
+    def redo(self) -> None:
+        self._reveal(self.workspace.redo())
+
+    def reset_zoom(self) -> None:
+        for canvas in self._canvases:
+            canvas.x.reset()
+            canvas.y.reset()
+
+    def wait(self, timeout: float = 600) -> None:
+        """Block until everything asked for has been computed and sent to the browser."""
+        deadline = time.monotonic() + timeout
+        while not all(worker.idle for worker in self._workers):
+            if not all(worker.wait(max(deadline - time.monotonic(), 0)) for worker in self._workers):
+                raise SeisnbError(
+                    f"The widget is still busy after {timeout:g} s. Wait longer, or cancel its task."
+                )
+
+    def _canvas(
+        self, name: str, x: Span, y: Span, x_label: str, y_label: str = "", grow: float = 1
+    ) -> Canvas:
+        self._canvases.append(Canvas(name, self._worker, self._messages, x, y, x_label, y_label, grow))
+        return self._canvases[-1]
+
+    def _assemble(
+        self, bar: list[Any], side: Any, plots: Any, right: Any = None, needs_offsets: bool = False
+    ) -> None:
+        # Keys reach the kernel while the mouse is over the plots, and the page everywhere else.
+        self._key_events = Event(source=plots, watched_events=["keydown"], ignore_modifier_key_events=True)
+        self._key_events.on_dom_event(self._messages.guarded(self._on_key))
+        parts = [side.add_class("sn-side"), plots.add_class("sn-fill").add_class("sn-plots")]
+        parts += [right.add_class("sn-side").add_class("sn-right")] if right else []
+        body = widgets.HBox(parts).add_class("sn-fill")
+        self._working_parts = [widgets.HBox(bar).add_class("sn-bar"), body]
+        self._geometry = widgets.VBox().add_class("sn-fill").add_class("sn-column") if needs_offsets else None
+        self.children = [stylesheet(), *self._working_parts, *filter(None, [self._geometry]), self._status]
+        self._shown = True
+        self.workspace._observe(self._on_project_change)
+        self._on_project_change(set())
+
+    def _help(self, keys: dict[str, str]) -> Any:
+        return widgets.HTML(
+            table(keys | _GESTURES) + '<p class="sn-help">Keys work while the mouse is over a plot.</p>'
+        )
+
+    def _on_key(self, event: dict[str, Any]) -> None:
+        held = "ctrl+" * (event["ctrlKey"] or event["metaKey"]) + "shift+" * event["shiftKey"]
+        if action := self._keys.get(held + event["key"].lower()):
+            for canvas in self._canvases:
+                canvas.gestures.cancel()
+            action()
+
+    def _delete_hovered(self) -> None:
+        for canvas in self._canvases:
+            canvas.gestures.delete_hovered()
+
+    def _on_project_change(self, changed: set[Key]) -> None:
+        self._undo.disabled, self._redo.disabled = not self.workspace.can_undo, not self.workspace.can_redo
+        if self._geometry is not None:
+            if self._lacks_offsets and not self._geometry.children:
+                self._geometry.children = [
+                    heading("This needs a geometry first"),
+                    GeometryForm(self.workspace),
+                ]
+            show(self._geometry, self._lacks_offsets)
+            for part in self._working_parts:
+                show(part, not self._lacks_offsets)
+        self._refresh()
+
+    @property
+    def _lacks_offsets(self) -> bool:
+        return self._geometry is not None and not self.workspace.line.headers.has_offsets
+
+    def _refresh(self) -> None:
+        if self._shown and not self._lacks_offsets:
+            self._worker.submit("draw", self._draw)
+
+    def _set_shown(self, shown: bool) -> None:
+        """A tool on a hidden page draws nothing until it is back."""
+        self._shown = shown
+        self._refresh()
+
+    def _on_hover(self, canvas: Canvas, respond: Callable[[tuple[float, float] | None], None]) -> None:
+        canvas.gestures.on_hover = lambda point: self._worker.submit(
+            f"hover {id(canvas)}", lambda: respond(point)
+        )
+
+    def _run_task(self, label: str, task: Callable[[Callable[[float], bool]], object]) -> None:
+        """Run something long. It is handed a function that takes the fraction done, and is false once cancelled."""
+        if not self._tasks.idle:
+            raise SeisnbError("Another task is still running. Wait for it, or cancel it.")
+
+        def job() -> None:
+            try:
+                task(self._status.advance)
+            finally:
+                self._status.end()
+
+        self._status.begin(label)
+        self._tasks.submit("task", job)
+
+    def _reveal(self, changed: list[Key]) -> None:
+        """Bring what an undo or redo changed into view."""
+
+    def _draw(self) -> None:
+        raise NotImplementedError

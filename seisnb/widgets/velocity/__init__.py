@@ -1,0 +1,1 @@
+"""The velocity picker and its parts."""

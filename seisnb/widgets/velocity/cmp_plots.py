@@ -1,0 +1,241 @@
+"""The plots of one CMP, side by side on one time axis."""
+
+import ipywidgets as widgets
+import numpy as np
+
+from ...core.velocities import dix
+from ...data.arrays import Array
+from ...data.gather import Gather
+from ...data.velocity import VelocityFunction
+from ..drawing import colours
+from ..drawing.gestures import Handles
+from ..drawing.raster import Picture, Style
+from ..drawing.span import Span
+from ..markup import show
+from ..panels.display import trace_style
+from ..state.memo import Memo
+from ..state.velocity_analysis import PANELS, VelocityAnalysis
+from ..tool import Tool
+
+Point = tuple[float, float] | None
+_NO_PICKS = "Appears with the first pick"
+
+
+class CmpPlots(widgets.HBox):
+    def __init__(self, tool: Tool, analysis: VelocityAnalysis) -> None:
+        self._analysis, self._workspace, self._status = analysis, analysis.workspace, tool._status
+        self._spectrum_picture: Memo[tuple[Picture, Style]] = Memo()
+        self._gather_picture: Memo[Picture] = Memo()
+        self._panels_picture: Memo[Picture] = Memo()
+        self._with_panels = False
+        self.times = times = Span(400, downward=True)
+        velocities, offsets = Span(300), Span(210)
+        self.spectrum = tool._canvas(
+            "spectrum", velocities, times, "Stacking velocity (m/s)", "Time (s)", 3.1
+        )
+        self.layers = tool._canvas("layers", Span(120), times, "Velocity (m/s)", grow=1.3)
+        self.gather = tool._canvas("cmp", offsets, times, "Offset (m)", grow=2.1)
+        self.corrected = tool._canvas("nmo", offsets, times, "Offset (m)", grow=2.1)
+        self.stack = tool._canvas("local-stack", Span(150), times, "CMP", grow=1.5)
+        self.stack.whole_x = True
+        self.panels = tool._canvas("panels", Span(600), times, "Stacking velocity (m/s)", grow=5.9)
+        super().__init__([self.spectrum, self.layers, self.gather, self.corrected, self.stack, self.panels])
+        self.add_class("sn-fill")
+        show(self.panels, False)
+        velocities.listeners.append(lambda: tool._refresh() if self._with_panels else None)
+
+        self._corridor = self.spectrum.curves("#fff", 1, dashed=True, opacity=0.6)
+        self._neighbours = self.spectrum.curves(colours.NEIGHBOUR, 1.2, opacity=0.9)
+        self._neighbour_dots = self.spectrum.dots(colours.NEIGHBOUR, 16, colours.NEIGHBOUR)
+        self._inherited = self.spectrum.curves("#fff", 1.5, dashed=True)
+        self._trend = self.spectrum.curves("#fff", 1.8)
+        self._bad_trend = self.spectrum.curves(colours.BAD, 3.5)
+        self._dots = self.spectrum.dots("#fff")
+        self._bad_layers = self.layers.curves(colours.BAD, 0, fill=0.35)
+        self._layers_trend = self.layers.curves(colours.NEIGHBOUR, 1.2)
+        self._staircase = self.layers.curves(colours.LINE, 2)
+        self._hyperbolas = self.gather.curves(colours.PICK, 1.3)
+        self._trial_hyperbola = self.gather.curves(colours.CURSOR, 2)
+        self._here = self.stack.dots(colours.PICK, 60, colours.PICK, "triangle-down")
+        self._dividers = self.panels.curves("#fff", 2)
+        self._panels_trend = self.panels.curves(colours.PICK, 1.8)
+        self._panels_dots = self.panels.dots(colours.PICK)
+        self._time_lines = {
+            canvas: canvas.curves(colours.CURSOR, 1)
+            for canvas in (self.layers, self.corrected, self.stack, self.panels)
+        }
+
+        for canvas in (self.spectrum, self.panels):
+            canvas.gestures.handles = Handles(
+                lambda: analysis.points, analysis.move, analysis.drop, analysis.delete
+            )
+            tool._on_hover(canvas, self._hover_velocity)
+        self.spectrum.gestures.on_click = lambda v, t, shift: analysis.add(
+            v, t, analysis.setting("snap") != shift
+        )
+        self.panels.gestures.on_click = self._pick_panel
+        self.stack.gestures.on_click = lambda cdp, t, shift: analysis.browser.go_to(cdp)
+        tool._on_hover(self.layers, self._hover_layers)
+        for canvas in (self.gather, self.corrected):
+            tool._on_hover(canvas, lambda point: self._hover_time(point, "offset {:.0f} m"))
+        tool._on_hover(self.stack, lambda point: self._hover_time(point, "CMP {:.0f}"))
+
+    def show_panels(self, on: bool) -> None:
+        """Constant-velocity stacks take the place of the two gathers and the local stack."""
+        self._with_panels = on
+        show(self.panels, on)
+        for canvas in (self.gather, self.corrected, self.stack):
+            show(canvas, not on)
+
+    def draw(self) -> None:
+        analysis = self._analysis
+        # The handles go first, so that they keep up with the mouse.
+        self._dots.draw(analysis.points)
+        function, spectrum = analysis.function(), analysis.spectrum()
+
+        def spectrum_picture() -> tuple[Picture, Style]:
+            top = float(f"{max(np.quantile(spectrum.data[::2, ::2], 0.9995), 0.05):.2f}")
+            return Picture.of_grid(spectrum), Style(colours="coherence", low=0, high=top, blend=True)
+
+        picture, style = self._spectrum_picture.get(spectrum, spectrum_picture)
+        self.times.set_whole(*picture.y_range)
+        self.spectrum.x.set_whole(*picture.x_range)
+        self._draw_trend(function)
+        self._draw_layers(function)
+        self.spectrum.set_title(
+            f"Semblance, CMP {analysis.cdp}", colours.colour_bar("coherence", "0", f"{style.high:g}")
+        )
+        self.spectrum.show(picture, style)
+        if self._with_panels:
+            self._draw_panels(function)
+        else:
+            self._draw_gathers()
+
+    def _curve(self, function: VelocityFunction) -> tuple[Array, Array]:
+        times = np.union1d(self.times.whole, function.times)
+        return function.at(times), times
+
+    def _draw_trend(self, function: VelocityFunction | None) -> None:
+        analysis, field = self._analysis, self._workspace.velocities
+        times = np.linspace(*self.times.whole, 200)
+        own = analysis.picks is not None
+        self._trend.draw([self._curve(function)] if function and own else [])
+        self._inherited.draw([(field.at(analysis.cdp, times), times)] if field and not own else [])
+        neighbours = analysis.neighbours()
+        self._neighbours.draw((other.velocities, other.times) for other in neighbours)
+        self._neighbour_dots.draw(
+            [pick for other in neighbours for pick in zip(other.velocities, other.times, strict=True)]
+        )
+        sides = (-1, 1) if field and analysis.setting("guided") else ()
+        self._corridor.draw(
+            (field.at(analysis.cdp, times) * (1 + side * analysis.setting("corridor")), times)
+            for side in sides
+        )
+
+    def _draw_layers(self, function: VelocityFunction | None) -> None:
+        layers = dix(function or VelocityFunction([0], [1]))
+        bad = np.c_[layers.top, layers.bottom][layers.impossible]
+        slowest, fastest = self._analysis.setting("slowest"), self._analysis.setting("fastest")
+        # The axis grows in steps, so that it holds still during most of a drag.
+        highest = min(np.nanmax(np.r_[layers.velocities, 1.3 * fastest]) * 1.04, 4 * fastest)
+        lowest = np.nanmin(np.r_[layers.velocities, slowest]) * 0.96
+        step = 10.0 ** np.floor(np.log10(fastest)) / 2
+        self.layers.x.set_whole(np.floor(lowest / step) * step, np.ceil(highest / step) * step)
+        left, right = self.layers.x.whole
+        self._staircase.draw([(np.repeat(layers.velocities, 2), np.c_[layers.top, layers.bottom].ravel())])
+        self._layers_trend.draw([self._curve(function)] if function else [])
+        self._bad_layers.draw(([left, right, right, left], np.repeat(times, 2)) for times in bad)
+        self._bad_trend.draw((function.at(times), times) for times in bad if function)
+        self.layers.set_title(
+            "" if len(bad) else "Interval (Dix)",
+            f'<span class="sn-error">{len(bad)} impossible</span>' * bool(len(bad)),
+        )
+        self.layers.show(None)
+
+    def _draw_gathers(self) -> None:
+        analysis, workspace = self._analysis, self._workspace
+        gather = analysis.gather()
+        style = trace_style(workspace, gather.data)
+        picture = self._gather_picture.get(gather, lambda: _by_offset(gather))
+        self.gather.x.set_whole(*picture.x_range)
+        self._hyperbolas.draw(self._hyperbola(v, t) for v, t in analysis.points)
+        cmps = len(np.unique(gather.headers["cdp"]))
+        self.gather.set_title(f"Supergather of {cmps} CMPs" if cmps > 1 else "Gather")
+        self.gather.show(picture, style)
+        corrected, section = analysis.corrected(), analysis.local_stack()
+        self.corrected.set_title("After NMO")
+        self.stack.set_title("Local stack")
+        cdps = analysis.nearby().headers["cdp"]
+        self.stack.x.set_whole(cdps.min() - 0.5, cdps.max() + 0.5)
+        self._here.draw([analysis.cdp, self.times.whole[0] + np.ptp(self.times.whole) / 100])
+        if corrected is None or section is None:
+            self.corrected.show(None, notice=_NO_PICKS)
+            self.stack.show(None, notice=_NO_PICKS)
+            return
+        self.corrected.show(_by_offset(corrected), style)
+        stacked = Picture(section.data, section.headers["cdp"], section.t0, section.dt)
+        self.stack.show(stacked, trace_style(workspace, section.data, section=True))
+
+    def _panel_velocities(self) -> Array:
+        """They divide the visible part of the spectrum, so zooming it gives finer steps."""
+        low, high = max(self.spectrum.x.low, 1), self.spectrum.x.high
+        return low + (np.arange(PANELS) + 0.5) * (high - low) / PANELS
+
+    def _draw_panels(self, function: VelocityFunction | None) -> None:
+        velocities = self._panel_velocities()
+        panels = self._analysis.panels(velocities)
+        step, n = velocities[1] - velocities[0], len(panels[0].x)
+
+        def picture_of_panels() -> Picture:
+            x = velocities[:, np.newaxis] + step * ((np.arange(n) + 0.5) / n - 0.5)
+            line = self._workspace.line
+            return Picture(np.concatenate([panel.data for panel in panels]), x.ravel(), line.t0, line.dt)
+
+        picture = self._panels_picture.get(panels, picture_of_panels)
+        self.panels.x.set_whole(*picture.x_range)
+        self._panels_dots.draw(self._analysis.points)
+        self._panels_trend.draw([self._curve(function)] if function else [])
+        self._dividers.draw((velocity + step / 2, self.times.whole) for velocity in velocities[:-1])
+        self.panels.set_title(f"Constant-velocity stacks of {n} CMPs, every {step:.0f} m/s")
+        self.panels.show(picture, trace_style(self._workspace, picture.data))
+
+    def _pick_panel(self, velocity: float, time: float, shift: bool) -> None:
+        velocities = self._panel_velocities()
+        self._analysis.add(velocities[np.abs(velocities - velocity).argmin()], time)
+
+    def _hyperbola(self, velocity: float, time: float) -> tuple[Array, Array]:
+        offsets = np.linspace(*self.gather.x.whole, 40)
+        return offsets, np.hypot(time, offsets / velocity)
+
+    def _hover_time(self, point: Point, across: str, *more: str) -> None:
+        for canvas, line in self._time_lines.items():
+            visible = canvas is self.layers or (canvas is self.panels) == self._with_panels
+            line.draw(
+                [(canvas.x.whole, point[1])] if point and visible and not self._workspace._dragging else []
+            )
+        self._status.read_out(*([f"time {point[1]:.3f} s", across.format(point[0]), *more] if point else []))
+
+    def _hover_velocity(self, point: Point) -> None:
+        dragging = self._workspace._dragging
+        self._trial_hyperbola.draw(
+            [self._hyperbola(max(point[0], 1), point[1])] if point and not dragging else []
+        )
+        picture = self.spectrum.picture
+        coherence = [f"semblance {picture.value_at(*point):.2f}"] if point and picture else []
+        self._hover_time(point, "velocity {:.0f} m/s", *coherence)
+
+    def _hover_layers(self, point: Point) -> None:
+        function, about = self._analysis.function(), "no layer is picked here"
+        if point and function:
+            layers = dix(function)
+            for i in np.flatnonzero((layers.top <= point[1]) & (point[1] < layers.bottom)):
+                depth = f", base at {layers.depths[i]:.0f} m" if np.isfinite(layers.depths[i]) else ""
+                about = f"interval velocity {layers.velocities[i]:.0f} m/s{depth}"
+                if layers.impossible[i]:
+                    about = "impossible: the stacking velocity falls too fast for any layer"
+        self._hover_time(point, about)
+
+
+def _by_offset(gather: Gather) -> Picture:
+    """Moveout ignores the sign of the offset, so both sides of a split spread are shown as one."""
+    return Picture(gather.data, np.abs(gather.headers["offset"]), gather.t0, gather.dt)

@@ -1,0 +1,115 @@
+"""The velocity field and the stack of the whole line."""
+
+import time
+
+import ipywidgets as widgets
+import numpy as np
+
+from ..drawing import colours
+from ..drawing.raster import Picture, Style
+from ..drawing.span import Span
+from ..panels.display import trace_style
+from ..state.line_stack import LineStack
+from ..state.memo import Memo
+from ..state.velocity_analysis import VelocityAnalysis
+from ..tool import Tool
+from ..worker import Worker
+
+_FIELD_CELLS = 400
+_REPAINT_SECONDS = 0.4
+
+
+class LinePlots(widgets.HBox):
+    def __init__(self, tool: Tool, analysis: VelocityAnalysis) -> None:
+        self._analysis, self._workspace, self._tool = analysis, analysis.workspace, tool
+        # Stacking has a thread of its own, so that a long line never holds up a drag.
+        self._stacker = Worker(self._workspace.messages.report)
+        tool._workers.append(self._stacker)
+        self._line_stack = LineStack(self._workspace)
+        self._field_picture: Memo[tuple[Picture, Style]] = Memo()
+        self._requested: object = None
+        self._stacked: tuple[Picture | None, float] = None, 1.0  # with the fraction done
+        self.times = Span(170, downward=True)
+        self.field = tool._canvas("field", Span(380), self.times, "CMP", "Time (s)", 4.4)
+        self.stack = tool._canvas("stack", Span(620), self.times, "CMP", grow=5.9)
+        super().__init__([self.field, self.stack])
+        self.add_class("sn-fill")
+        self._picks = self.field.dots("#fff", 14, "#222")
+        self._cursors = [canvas.curves(colours.PICK, 1.5) for canvas in (self.field, self.stack)]
+        for canvas in (self.field, self.stack):
+            canvas.whole_x = True
+            canvas.gestures.on_click = self._go_to
+            tool._on_hover(canvas, self._read_out)
+
+    def _go_to(self, cdp: float, time: float, shift: bool) -> None:
+        """A click close to a picked CMP means that one."""
+        picked = np.array(list(self._workspace.velocities), float)
+        close = picked[
+            np.abs(picked - cdp) <= 5 * (self.field.x.high - self.field.x.low) / self.field.x.pixels
+        ]
+        self._analysis.browser.go_to(close[np.abs(close - cdp).argmin()] if len(close) else cdp)
+
+    def draw(self) -> None:
+        workspace, line, field = self._workspace, self._workspace.line, self._workspace.velocities
+        cdps = self._analysis.browser.index().values
+        self.times.set_whole(line.t0 - line.dt / 2, line.times[-1] + line.dt / 2)
+        for canvas, cursor in zip((self.field, self.stack), self._cursors, strict=True):
+            canvas.x.set_whole(cdps[0] - 0.5, cdps[-1] + 0.5)
+            cursor.draw([(self._analysis.cdp, self.times.whole)])
+        self._picks.draw([(cdp, time) for cdp, picks in field.items() for time in picks.times])
+
+        def field_picture() -> tuple[Picture, Style]:
+            x, (times, step) = (
+                np.linspace(*self.field.x.whole, _FIELD_CELLS),
+                np.linspace(*self.times.whole, _FIELD_CELLS, retstep=True),
+            )
+            velocities = field.at(x, times).astype(np.float32)
+            low, high = np.floor(velocities.min() / 100) * 100, np.floor(velocities.max() / 100 + 1) * 100
+            return Picture(velocities, x, times[0], float(step)), Style(
+                colours="velocity", low=low, high=high, blend=True
+            )
+
+        if field:
+            picture, style = self._field_picture.get((field, line), field_picture)
+            self.field.set_title(
+                "Velocity field", colours.colour_bar("velocity", f"{style.low:.0f}", f"{style.high:.0f} m/s")
+            )
+            self.field.show(picture, style)
+        else:
+            self.field.set_title("Velocity field")
+            self.field.show(None, notice="Click here or on the stack to go to a CMP")
+        wanted = field, workspace._revision, self._analysis.setting("stretch")
+        if wanted != self._requested:
+            self._requested = wanted
+            self._stacker.submit("stack", self._restack)
+        self._draw_stack()
+
+    def _draw_stack(self) -> None:
+        picture, done = self._stacked
+        self.stack.set_title("Stack" if done == 1 else f"Stack · updating, {100 * done:.0f} %")
+        if picture and self._workspace.velocities:
+            self.stack.show(picture, trace_style(self._workspace, picture.data, section=True))
+        else:
+            self.stack.show(None, notice="" if self._workspace.velocities else "Appears with the first pick")
+
+    def _restack(self) -> None:
+        line_stack, line, painted = self._line_stack, self._workspace.line, time.monotonic()
+
+        def paint(done: float) -> None:
+            self._stacked = Picture(line_stack.data.copy(), line_stack.cdps, line.t0, line.dt), done
+            self._tool._worker.submit("stack", self._draw_stack)
+
+        for done in line_stack.update(self._analysis.setting("stretch"), self._analysis.cdp):
+            if self._stacker.is_waiting("stack"):
+                return
+            if time.monotonic() - painted > _REPAINT_SECONDS:
+                paint(done)
+                painted = time.monotonic()
+        paint(1.0)
+
+    def _read_out(self, point: tuple[float, float] | None) -> None:
+        field = self._workspace.velocities
+        parts = [f"time {point[1]:.3f} s", f"CMP {point[0]:.0f}"] if point else []
+        if point and field:
+            parts.append(f"velocity {float(field.at(*point)):.0f} m/s")
+        self._tool._status.read_out(*parts)

@@ -1,0 +1,303 @@
+"""Picking stacking velocities."""
+
+import functools
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import ipywidgets as widgets
+
+from ...data.errors import SeisnbError, counted
+from ...data.gather import Gather, join
+from ...data.velocity import Velocity, VelocityField, as_field
+from ...io.picks.velocities import read_velocities, velocities_text
+from ...io.project import Key
+from ...io.writing import file_kind, write
+from ..markup import heading, show
+from ..panels.controls import ParameterControl, Tabs, button, buttons, column, gap, on_change, row, rule
+from ..panels.display import DisplayPanel
+from ..panels.files import PickFiles, Saver, line_stem
+from ..panels.navigator import Navigator
+from ..state.line_stack import stack_in_blocks
+from ..state.velocity_analysis import SETTINGS, VelocityAnalysis
+from ..tool import Data, Tool
+from .cmp_plots import CmpPlots
+from .line_plots import LinePlots
+
+_LABELS = {
+    "snap": "Snap to peak",
+    "guided": "Stay in a corridor",
+    "supergather": "Gather",
+    "smoothing": "Length",
+    "step": "Step",
+}
+_LAYOUTS = {
+    "su": ("Seismic Unix", ".par"),
+    "csv": ("CSV", ".csv"),
+    "columns": ("Columns", ".txt"),
+    "handvel": ("HANDVEL", ".handvel"),
+    "vfunc": ("VFUNC", ".vfunc"),
+    "keywords": ("Keyword rows", ".vel"),
+}
+_KEYS = {
+    "Click": "add a pick; Shift snaps it to the peak",
+    "Drag a pick": "move it",
+    "Right-click, Del": "delete it",
+    "← →": "one step along the line; with Shift, one CMP",
+    "PgUp, PgDn": "previous, next picked CMP",
+    "A": "auto-pick here",
+    "C": "copy the field into picks",
+}
+
+
+class VelocityPicker(Tool):
+    """Pick velocities on the spectrum, while the gathers, interval velocities and stacks follow.
+
+    Parameters
+    ----------
+    data : a Line, a Gather, the path of a seismic file, or a Workspace shared with other widgets.
+    velocities : picks to start from.
+
+    Attributes
+    ----------
+    analysis : what the mouse and the controls do, for scripts: `add`, `move` and `drop`, `delete`,
+        `auto_pick`, `auto_pick_line`, `spectrum`, `setting` and `set`.
+    """
+
+    def __init__(self, data: Data, velocities: Velocity | None = None) -> None:
+        super().__init__(
+            data,
+            "Click the spectrum to pick, drag to adjust, right-click to delete. ← → change CMP; the wheel zooms.",
+        )
+        workspace, messages = self.workspace, self._messages
+        self.analysis = analysis = VelocityAnalysis(workspace)
+        if velocities is not None:
+            self.velocities = velocities
+        browser, example = analysis.browser, workspace.line.take(0)
+        self._cmp_plots, self._line_plots = CmpPlots(self, analysis), LinePlots(self, analysis)
+        self._controls = {
+            name: ParameterControl(
+                setting,
+                example,
+                analysis.setting(name),
+                functools.partial(analysis.set, name),
+                messages,
+                _LABELS.get(name, ""),
+            )
+            for name, setting in SETTINGS.items()
+        }
+        controls = self._controls
+        settings = column(
+            heading("Spectrum"),
+            *(controls[name] for name in ("slowest", "fastest", "window", "supergather", "stretch")),
+            heading("Along the line"),
+            controls["step"],
+            buttons(
+                button(
+                    "Auto-pick the line",
+                    self._auto_pick_line,
+                    messages,
+                    "Pick every step; CMPs with picks keep them",
+                    "magic",
+                )
+            ),
+            controls["guided"],
+            controls["corridor"],
+            heading("Smoothing"),
+            controls["smoothing"],
+            buttons(
+                button("Smooth the field", analysis.smooth, messages, "Smooth the picks along the line"),
+                button(
+                    "Clear all",
+                    lambda: setattr(self, "velocities", {}),
+                    messages,
+                    "Remove every velocity pick",
+                ),
+            ),
+        )
+        stem = line_stem(workspace)
+        self._layout = widgets.Dropdown(options=[(label, name) for name, (label, _) in _LAYOUTS.items()])
+        self._picks_saver = Saver(workspace, "Save picks", f"{stem}_velocities.par", self._save_picks)
+        self._stack_saver = Saver(workspace, "Save stack", f"{stem}_stack.sgy", self._save_stack)
+        on_change(self._layout, self._rename_for_layout, messages)
+        self._files = PickFiles(
+            workspace, self._load, row("Picks as", self._layout), self._picks_saver, self._stack_saver
+        )
+        side = Tabs(
+            {
+                "Analysis": settings,
+                "Traces": DisplayPanel(workspace),
+                "Files": self._files,
+                "Help": self._help(_KEYS),
+            },
+            messages,
+        )
+
+        self._view = widgets.ToggleButtons(
+            options=["CMP", "Both", "Line"],
+            value="Both",
+            tooltips=["This CMP only", "This CMP and the line", "The velocity field and the stack only"],
+        )
+        self._panels = widgets.ToggleButton(description="Stack panels", tooltip="Constant-velocity stacks")
+        for control in (self._view, self._panels):
+            on_change(control, lambda _: self._arrange(), messages)
+        bar = [
+            Navigator(browser, lambda: analysis.setting("step")),
+            rule(),
+            self._undo,
+            self._redo,
+            button("Auto-pick", analysis.auto_pick, messages, "Pick this CMP's primaries (A)", "magic"),
+            button("Copy", analysis.copy_field, messages, "Turn the field here into picks to adjust (C)"),
+            button("Clear", analysis.clear, messages, "Remove this CMP's picks"),
+            controls["snap"],
+            gap(),
+            self._panels,
+            rule(),
+            self._view,
+            rule(),
+            self._reset,
+            button(
+                "PNG",
+                self._save_png,
+                messages,
+                "Save the spectrum, or in the Line view the stack, as a picture",
+                "camera",
+            ),
+        ]
+        self._keys |= {
+            "arrowleft": lambda: browser.step(-analysis.setting("step")),
+            "arrowright": lambda: browser.step(analysis.setting("step")),
+            "shift+arrowleft": lambda: browser.step(-1),
+            "shift+arrowright": lambda: browser.step(1),
+            "pageup": lambda: self._go_to_picked(-1),
+            "pagedown": lambda: self._go_to_picked(1),
+            "a": analysis.auto_pick,
+            "c": analysis.copy_field,
+        }
+        browser.listeners.append(self._refresh)
+        self._arrange()
+        self._assemble(bar, side, widgets.VBox([self._cmp_plots, self._line_plots]), needs_offsets=True)
+
+    @property
+    def velocities(self) -> VelocityField:
+        """The picks. Assigning a field replaces them all; a function or a number goes to the current CMP."""
+        return self.workspace.velocities
+
+    @velocities.setter
+    def velocities(self, velocity: Velocity) -> None:
+        field = as_field(velocity)
+        # CMP 0 is where picks without a CMP number are kept.
+        unnumbered = list(field) == [0] and 0 not in self.analysis.browser.index().values
+        self.workspace.velocities = VelocityField({self.cdp: field[0]}) if unnumbered else field
+
+    @property
+    def cdp(self) -> int:
+        """The CMP being picked. Assign a number to go to the nearest one."""
+        return self.analysis.cdp
+
+    @cdp.setter
+    def cdp(self, cdp: int) -> None:
+        self.analysis.browser.go_to(cdp)
+
+    def stack(self) -> Gather:
+        """The stack of the whole line with the present picks, conditioning, mutes and stretch limit."""
+        return join([part for _, part in stack_in_blocks(self.workspace, self.analysis.setting("stretch"))])
+
+    def _arrange(self) -> None:
+        view = self._view.value
+        show(self._cmp_plots, view != "Line")
+        show(self._line_plots, view != "CMP")
+        self._cmp_plots.layout.flex, self._line_plots.layout.flex = "2 1 0", "1 1 0"
+        self._cmp_plots.show_panels(self._panels.value)
+        # Good enough to draw with until the mouse reports the real heights.
+        self._cmp_plots.times.resize(385 if view == "Both" else 610)
+        self._line_plots.times.resize(160 if view == "Both" else 610)
+        self._refresh()
+
+    def _draw(self) -> None:
+        if self._view.value != "Line":
+            self._cmp_plots.draw()
+        if self._view.value != "CMP" and not self.workspace._dragging:
+            self._line_plots.draw()
+
+    def _on_project_change(self, changed: set[Key]) -> None:
+        if any(section == "settings" for section, _ in changed):
+            for name, control in self._controls.items():
+                control.follow(self.analysis.setting(name))
+        super()._on_project_change(changed)
+
+    def _reveal(self, changed: list[Key]) -> None:
+        cdps = [cdp for section, cdp in changed if section == "velocities"]
+        if cdps and self.cdp not in cdps and len(cdps) == 1:
+            self.cdp = cdps[0]
+        elif changed and not cdps:
+            self._messages.post(
+                "That step was not a velocity pick: it changed a mute, a kill or the geometry."
+            )
+
+    def _go_to_picked(self, direction: int) -> None:
+        beyond = [cdp for cdp in self.velocities if direction * (cdp - self.cdp) > 0]
+        if beyond:
+            self.cdp = min(beyond, key=lambda cdp: abs(cdp - self.cdp))
+
+    def _auto_pick_line(self) -> None:
+        def task(keep_going: Callable[[float], bool]) -> None:
+            picked = self.analysis.auto_pick_line(keep_going)
+            outcome = f"Picked {counted(picked, 'CMP')}; those that had picks keep them."
+            self._messages.post(outcome if keep_going(1) else "Cancelled; nothing was changed.")
+
+        self._run_task("Picking", task)
+
+    def _save_png(self) -> None:
+        stem = line_stem(self.workspace)
+        if self._view.value == "Line":
+            self._line_plots.stack.save_png(f"{stem}_stack.png")
+        else:
+            self._cmp_plots.spectrum.save_png(f"{stem}_cmp_{self.cdp}.png")
+
+    def _rename_for_layout(self, layout: str) -> None:
+        name = self._picks_saver.name
+        name.value = (name.value.rpartition(".")[0] or name.value) + _LAYOUTS[layout][1]
+
+    def _save_picks(self, path: Path) -> None:
+        self._picks_saver.write_text(
+            path, velocities_text(self.velocities, self._files.units.value, self._layout.value)
+        )
+
+    def _save_stack(self, path: Path) -> None:
+        file_kind(path)
+        workspace, saver, stretch = self.workspace, self._stack_saver, self.analysis.setting("stretch")
+        steps = [
+            f"{name}({', '.join(f'{k}={v}' for k, v in values.items())})"
+            for name, values in workspace.conditioning.items()
+        ]
+        steps += [f"{kind} mute" for kind, mute in workspace.mutes.items() if mute.picks]
+        history = [f"seisnb: {', '.join([*steps, f'nmo(stretch={stretch:g})', 'stack'])}"]
+
+        def parts(keep_going: Callable[[float], bool]) -> Iterator[Gather]:
+            for done, part in stack_in_blocks(workspace, stretch):
+                if not keep_going(done):
+                    raise SeisnbError("Cancelled; no stack was written.")
+                yield part
+
+        def task(keep_going: Callable[[float], bool]) -> None:
+            section = join(list(parts(keep_going)))
+            try:
+                saver.make_folder()
+                write(path, section, history=history)
+            except SeisnbError:
+                with tempfile.TemporaryDirectory() as folder:  # so that it can be downloaded instead
+                    write(Path(folder) / path.name, section, history=history)
+                    saver.offer(path.name, Path(folder) / path.name)
+                raise
+            saver.saved(path)
+
+        self._run_task("Stacking", task)
+
+    def _load(self, path: Path, units: str | None, time_units: str | None) -> str:
+        self.velocities = field = read_velocities(path, units, time_units=time_units)
+        cdps = self.analysis.browser.index().values
+        outside = sum(not cdps[0] <= cdp <= cdps[-1] for cdp in self.velocities)
+        return f"picks at {counted(len(field), 'CMP')}" + f" ({outside} beyond the ends of this line)" * bool(
+            outside
+        )

@@ -1,0 +1,48 @@
+"""Slow work off the kernel's thread, where only the latest request counts."""
+
+import threading
+from collections.abc import Callable
+
+
+class Worker:
+    """Runs jobs one at a time. A job that is still waiting is replaced by a newer one of the same name.
+
+    So however fast the mouse moves, at most one frame is ever in the queue.
+    """
+
+    def __init__(self, on_error: Callable[[Exception], None]) -> None:
+        self._on_error = on_error
+        self._waiting: dict[str, Callable[[], object]] = {}
+        self._lock = threading.Lock()
+        self._idle = threading.Event()
+        self._idle.set()
+
+    def submit(self, name: str, job: Callable[[], object]) -> None:
+        with self._lock:
+            self._waiting[name] = job
+            if self._idle.is_set():
+                self._idle.clear()
+                threading.Thread(target=self._work, name="seisnb-worker", daemon=True).start()
+
+    def is_waiting(self, name: str) -> bool:
+        """A long job asks this of its own name, to give way to its successor."""
+        return name in self._waiting
+
+    @property
+    def idle(self) -> bool:
+        return self._idle.is_set()
+
+    def wait(self, timeout: float | None = None) -> bool:
+        return self._idle.wait(timeout)
+
+    def _work(self) -> None:
+        while True:
+            with self._lock:
+                if not self._waiting:
+                    self._idle.set()
+                    return
+                job = self._waiting.pop(next(iter(self._waiting)))
+            try:
+                job()
+            except Exception as error:
+                self._on_error(error)

@@ -1,0 +1,165 @@
+"""Starting servers and working the apps with the mouse. The benchmarks use this too."""
+
+import io
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+def chromium_path():
+    return os.environ.get("SEISNB_CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=QUIET)
+        yield browser
+        browser.close()
+
+
+def new_page(browser, errors):
+    page = browser.new_context(viewport={"width": 1366, "height": 768}).new_page()
+    page.set_default_timeout(40_000)
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    return page
+
+
+class Server:
+    """A process that prints an address with a token. Stopped on leaving the `with` block."""
+
+    def __init__(self, command, **options):
+        self._folder = tempfile.TemporaryDirectory()
+        self._log = Path(self._folder.name) / "log"
+        with self._log.open("wb") as log:
+            self.process = subprocess.Popen(list(map(str, command)), stdout=log, stderr=log, **options)
+        deadline = time.monotonic() + 120
+        while not (found := re.search(r"(http://127\.0\.0\.1:\d+)\S*token=(\w+)\s", self.output)):
+            if self.process.poll() is not None or time.monotonic() > deadline:
+                self.process.kill()
+                raise AssertionError(f"the server did not start:\n{self.output}")
+            time.sleep(0.05)
+        self.address, self.root, self.token = found[0].strip(), found[1], found[2]
+
+    @property
+    def output(self):
+        return self._log.read_text(errors="replace")
+
+    def url(self, path):
+        return f"{self.root}/{path}{'&' if '?' in path else '?'}token={self.token}"
+
+    def kernels(self):
+        import psutil
+
+        return [child for child in psutil.Process(self.process.pid).children() if child.status() != "zombie"]
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.terminate()
+        self.process.wait(30)
+        self._folder.cleanup()
+
+
+def serve(*arguments, **options):
+    return Server(
+        [sys.executable, "-m", "seisnb", "serve", *arguments, "--no-browser", "--port", "0"], **options
+    )
+
+
+def until(condition, seconds=30):
+    """The condition's value, once it is true."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.03)
+    return value
+
+
+def press(page, label):
+    page.locator("button:visible").filter(has_text=re.compile(rf"^\s*{re.escape(label)}\s*$")).first.click()
+
+
+def type_into(page, selector, text):
+    box = page.locator(f"{selector} input:visible").last
+    box.fill(str(text))
+    box.press("Enter")
+
+
+def message(page):
+    return page.locator(".sn-message:visible").inner_text()
+
+
+class Plot:
+    """A canvas, addressed in data units by reading its axes as a person would."""
+
+    def __init__(self, page, name):
+        self.page, self.element = page, page.locator(f".sn-canvas.sn-{name}:visible")
+
+    def wait(self):
+        self.element.locator("image[transform]:visible").wait_for()
+        until(lambda: self.pixels().std() > 4)
+        return self
+
+    def box(self):
+        return self.element.locator(".plotarea_events").bounding_box()
+
+    def pixels(self):
+        return np.asarray(Image.open(io.BytesIO(self.page.screenshot(clip=self.box()))).convert("RGB"), float)
+
+    def _axes(self):
+        """For x and y, the line from data to pixels within the plot."""
+        ticks = self.element.evaluate(
+            """canvas => [...canvas.querySelectorAll('.axis')].map(axis =>
+                [...axis.querySelectorAll('.tick')].map(tick => {
+                    const place = tick.transform.baseVal[0].matrix;
+                    return [tick.__data__, place.e, place.f];
+                }))"""
+        )
+        axes = sorted(map(np.array, ticks), key=lambda axis: np.ptp(axis[:, 2]))
+        return [np.polyfit(axis[:, 0], axis[:, 1 + i] - 0.5, 1) for i, axis in enumerate(axes)]
+
+    def at(self, x, y):
+        box, (across, down) = self.box(), self._axes()
+        return box["x"] + np.polyval(across, x), box["y"] + np.polyval(down, y)
+
+    def visible_range(self, axis):
+        slope, start = self._axes()[axis]
+        return sorted((np.array([0, self.box()["height" if axis else "width"]]) - start) / slope)
+
+    def hover(self, x, y):
+        self.page.mouse.move(*self.at(x, y))
+
+    def click(self, x, y, **options):
+        self.page.mouse.click(*self.at(x, y), **options)
+
+    def drag(self, start, end, release=True):
+        self.hover(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*self.at(*end), steps=15)
+        if release:
+            self.page.mouse.up()
+
+    def dots(self):
+        """How many points of the topmost layer of points there are."""
+        return self.element.evaluate(
+            """canvas => {
+                const layers = [...canvas.querySelectorAll('.object_grp')].map(dot => dot.parentNode);
+                return layers.filter(layer => layer === layers.at(-1)).length;
+            }"""
+        )
