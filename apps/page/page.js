@@ -1,4 +1,4 @@
-// The three things that the page must do itself, because the kernel cannot.
+// The things that the page must do itself, because the kernel cannot.
 (() => {
   function alertUser(text, onClick) {
     document.getElementById("sn-alert")?.remove();
@@ -42,4 +42,23 @@
       });
     }
   };
+
+  // 4. ipyevents takes every key while the mouse is over the plots. Leave the browser its own shortcuts,
+  // and a box that is being typed in its focus.
+  let typing = false;
+  const listen = (type, listener) => addEventListener(type, listener, true);
+  const takeKeys = () => {
+    typing = false;
+    document.querySelector(".sn-plots:hover:not(.ipyevents-watched)")?.dispatchEvent(new Event("mouseenter"));
+  };
+  listen("focusin", ({ target }) => (typing = target.matches("input[type=text], input[type=number]")));
+  listen("focusout", () => (typing = false));
+  listen("input", ({ target }) => (typing = target.type !== "checkbox"));
+  listen("keyup", ({ key }) => key === "Enter" && takeKeys());
+  listen("mousedown", ({ target }) => target.closest(".sn-plots") && takeKeys());
+  listen("mouseenter", (event) => typing && event.target.matches?.(".sn-plots") && event.stopPropagation());
+  listen("keydown", (event) => {
+    const ours = /^[zy]$/i.test(event.key) || !(event.ctrlKey || event.metaKey || event.altKey || /^F\d/.test(event.key));
+    if (!ours) event.stopPropagation();
+  });
 })();

@@ -27,6 +27,6 @@ def compile_kernels() -> None:
         semblance(agc(gather), [1500, 2000])
         stack(nmo(mute(gather, Mute("top", {0: ((0, 0),)})), 2000))
         decode(np.zeros((1, 4), np.uint8), IBM, "big", np.empty((1, 1), np.float32))
-        render(Picture(gather.data, np.arange(2), 0, 1), Style("area"), (0, 1), (0, 1), (16, 16))
+        render(Picture(gather.data, np.arange(2), 0, 1), Style("wiggle"), (0, 1), (0, 1), (16, 16))
     finally:
         notice.cancel()

@@ -102,7 +102,6 @@ def _configuration(token: str) -> Config:
             "token": token,
             "ip": _HOST,
             "log_level": logging.ERROR,
-            "config_file_paths": [],  # a voila.py in the data folder must not be run
             "tornado_settings": {
                 "allow_remote_access": False,
                 "ws_ping_interval": 60_000,
@@ -159,10 +158,20 @@ class _Home(JupyterHandler):
         self.finish(page.replace("{{ cards }}", cards).replace("{{ chosen }}", chosen))
 
 
+class _AppPage(TornadoVoilaHandler):
+    async def get(self, path: str | None = None) -> None:
+        # Asking for the token sets its cookie. Without that, a closing tab may not end its kernel.
+        _ = self.xsrf_token
+        await super().get(path)
+
+
 class _Server(Voila):
     sockets: list[Any]
     template_paths: list[str]
     announce: Any
+
+    def load_config_file(self, *args: Any, **kwargs: Any) -> None:
+        """Not at all: Voila would run any voila.py that lies among the data in the current folder."""
 
     def setup_template_dirs(self) -> None:
         super().setup_template_dirs()
@@ -174,9 +183,7 @@ class _Server(Voila):
             "config": self.config,
             "voila_configuration": self.voila_configuration,
         }
-        own: list[Any] = [
-            (f"/{name}", TornadoVoilaHandler, page | {"notebook_path": f"{name}.ipynb"}) for name in APPS
-        ]
+        own: list[Any] = [(f"/{name}", _AppPage, page | {"notebook_path": f"{name}.ipynb"}) for name in APPS]
         own += [
             ("/", _Home),
             (

@@ -84,7 +84,7 @@ def auto_pick(
 
 def _find_peaks(spectrum: Grid, allowed: Array, gap: float) -> _Peaks:
     """`gap` is in samples."""
-    from scipy.ndimage import gaussian_filter1d, maximum_filter, maximum_filter1d
+    from scipy.ndimage import gaussian_filter1d, maximum_filter, maximum_filter1d, minimum_filter1d
 
     values = np.nan_to_num(spectrum.data)
     smooth = gaussian_filter1d(values, 0.14 * gap, axis=1, mode="nearest")
@@ -95,10 +95,13 @@ def _find_peaks(spectrum: Grid, allowed: Array, gap: float) -> _Peaks:
     is_peak[[0, -1]] = False  # the summit lies outside the scanned velocities
 
     # At any one time most velocities are wrong, so their level is the noise there.
-    noise = gaussian_filter1d(np.quantile(smooth, 0.4, axis=0), 3 * gap, mode="nearest")
+    level = np.quantile(smooth, 0.4, axis=0)
+    noise = gaussian_filter1d(level, 3 * gap, mode="nearest")
     # Short offsets leave an event coherent at all faster velocities; the slowest ones still show the noise.
     slowest = gaussian_filter1d(smooth[: max(len(smooth) // 8, 1)].mean(axis=0), 3 * gap, mode="nearest")
     noise = np.maximum(np.clip(1.5 * slowest, 0.6 * noise, noise), 0.5 * np.median(noise))
+    # Towards the top few traces are live, and the noise rises faster than that smoothing follows.
+    noise = np.maximum(noise, minimum_filter1d(level, 2 * round(gap / 2) + 1))
     excess = np.where(is_peak & (smooth > 3 * noise), smooth - noise, 0)
     # Events fade with time. Judge each against its own part of the record, and a little against all.
     best_nearby = gaussian_filter1d(maximum_filter1d(excess.max(axis=0), 2 * round(4 * gap) + 1), 2 * gap)

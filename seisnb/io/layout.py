@@ -76,9 +76,14 @@ def find_layout(file: BinaryIO, name: str, overrides: Overrides) -> Layout:
     peek = _Peeker(file)
     segy = list(_segy_readings(peek, overrides)) if overrides.file_format != "su" else []
     su = list(_su_readings(peek, overrides)) if overrides.file_format != "segy" else []
-    # Of equal scores the earliest wins, and readings come with the most literal first.
     scores = [_score(peek, reading, overrides) for reading in segy + su]
-    best = (segy + su)[int(np.argmax(scores))] if any(scores) else None
+    # Of equal scores the earliest wins, and readings come with the most literal first. But a count that
+    # joins several traces into one also finds headers everywhere; then the one that finds more is right.
+    ranks = [
+        (score, reading.kind == "segy", reading.n_traces * (score in _HEADERS_FOUND))
+        for score, reading in zip(scores, segy + su, strict=True)
+    ]
+    best = (segy + su)[ranks.index(max(ranks))] if any(scores) else None
     if best is None or max(scores) < _CERTAIN:
         for reading in segy + su:
             _refuse_variable_length(peek, name, reading)
@@ -168,6 +173,7 @@ def _ends(peek: _Peeker, header: FileHeader) -> list[int]:
 
 
 _CERTAIN = 5
+_HEADERS_FOUND = (4, 6)  # the scores for repeated headers that are not just zeros
 
 
 def _score(peek: _Peeker, layout: Layout, overrides: Overrides) -> int:

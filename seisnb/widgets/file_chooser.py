@@ -67,7 +67,7 @@ class FileChooser(widgets.VBox):
             name: widgets.Text(placeholder="from the file", continuous_update=False) for name in _NUMBERS
         }
         self._fields |= {
-            name: widgets.Dropdown(options=[("from the file", None), *options])
+            name: widgets.Dropdown(options=[("from the file", ""), *options])
             for name, (_, options) in _CHOICES.items()
         }
         self._fields["header_bytes"] = widgets.Text(
@@ -129,7 +129,7 @@ class FileChooser(widgets.VBox):
     @property
     def overrides(self) -> dict[str, Any]:
         """What the form overrules, as arguments of `seisnb.open`."""
-        values = {name: self._fields[name].value for name in _CHOICES}
+        values = {name: self._fields[name].value or None for name in _CHOICES}
         for name, (label, _, factor) in _NUMBERS.items():
             typed = typed_number(self._fields[name].value, label)
             values[name] = None if typed is None else round(typed * factor, 15)
@@ -142,7 +142,7 @@ class FileChooser(widgets.VBox):
     def _choose_path(self, path: Path) -> None:
         self._path, stored = path, self._remembered(path)
         for name, (_, options) in _CHOICES.items():
-            put(self._fields[name], stored.get(name) if stored.get(name) in dict(options).values() else None)
+            put(self._fields[name], stored.get(name) if stored.get(name) in dict(options).values() else "")
         for name, (_, _, factor) in _NUMBERS.items():
             put(
                 self._fields[name],

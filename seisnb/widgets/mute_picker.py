@@ -219,7 +219,8 @@ class MutePicker(Tool):
             (f"{KEY_NAMES.get(mute.key, mute.key)} {n}: {counted(len(p), 'point')}", n)
             for n, p in mute.picks.items()
         ]
-        put(self._picked, int(self._browser.value) if len(points) else None, listed)
+        number = int(self._browser.value)
+        put(self._picked, number if mute.key == self._browser.key and number in mute.picks else None, listed)
 
     def _outline(self, mute: Mute, gather: Gather) -> list[tuple[Array, Array]]:
         """The edge of a mute across this gather, then the outlines of what it removes."""

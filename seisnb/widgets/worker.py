@@ -41,8 +41,11 @@ class Worker:
                 if not self._waiting:
                     self._idle.set()
                     return
-                job = self._waiting.pop(next(iter(self._waiting)))
+                name = next(iter(self._waiting))
+                job = self._waiting.pop(name)
             try:
                 job()
             except Exception as error:
-                self._on_error(error)
+                # A job that was overtaken may have seen the state in mid-change; its successor decides.
+                if not self.is_waiting(name):
+                    self._on_error(error)

@@ -78,7 +78,7 @@ class Server:
 
 def serve(*arguments, **options):
     return Server(
-        [sys.executable, "-m", "seisnb", "serve", *arguments, "--no-browser", "--port", "0"], **options
+        [sys.executable, "-P", "-m", "seisnb", "serve", *arguments, "--no-browser", "--port", "0"], **options
     )
 
 
@@ -97,6 +97,7 @@ def press(page, label):
 
 def type_into(page, selector, text):
     box = page.locator(f"{selector} input:visible").last
+    box.click()
     box.fill(str(text))
     box.press("Enter")
 

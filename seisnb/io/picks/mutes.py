@@ -113,13 +113,12 @@ def _su_shapes(lines: list[str], stated: dict[str, str]) -> Shapes:
 def _polygon(band: Array, mirrored: bool) -> Array:
     """The outline of a band given by offset, centre time and width."""
     x, centre, width = (band[band[:, 0] >= 0] if mirrored and band[-1, 0] >= 0 else band).T
-    wide = np.convolve(width > 0, [1, 1, 1])[1:-1] > 0  # points of no width count only beside wide ones
-    if not wide.any():
+    wide = np.flatnonzero(width > 0)
+    if not len(wide):
         raise SeisnbError("twindow is zero everywhere, so nothing is muted. Give the widths in seconds.")
-    outline = np.r_[
-        np.c_[x, centre - width / 2][wide], np.c_[x, centre + width / 2][wide & (width > 0)][::-1]
-    ]
-    return np.asarray(outline).round(12)
+    kept = slice(max(wide[0] - 1, 0), wide[-1] + 2)  # one point of no width closes each end
+    upper, lower = np.c_[x, centre - width / 2][kept], np.c_[x, centre + width / 2][width > 0]
+    return np.vstack([upper, lower[::-1]]).round(12)
 
 
 def _column_shapes(lines: list[str], stated: dict[str, str]) -> Shapes:
@@ -219,9 +218,24 @@ def _su_lines(mute: Mute, shapes: Shapes, units: str, dt: float | None) -> Itera
 
 def _band(polygon: Array) -> Array:
     """Offset, centre time and width at each corner of a polygon, closed to no width just outside it."""
-    x = np.unique(polygon[:, 0])
+    corners = polygon[:, 0]
+    # The outline may jump at a corner that hides another edge, and bends where two edges cross.
+    (x0, t0), (dx, dt) = polygon.T, (np.roll(polygon, -1, axis=0) - polygon).T
+    skew = np.outer(dx, dt) - np.outer(dt, dx)
+    along = ((x0 - x0[:, np.newaxis]) * dt - (t0 - t0[:, np.newaxis]) * dx) / np.where(skew, skew, np.inf)
+    crossings = (x0[:, np.newaxis] + along * dx[:, np.newaxis]).ravel()
+    x = np.unique(
+        np.r_[corners, corners - 0.01, corners + 0.01, crossings].round(4).clip(corners.min(), corners.max())
+    )
     first, last = polygon_span(polygon, x)
     band = np.c_[x, (first + last) / 2, last - first]
+    bends = (
+        np.abs(np.diff(np.diff(band[:, 1:], axis=0) / np.diff(x)[:, np.newaxis], axis=0)).max(
+            axis=1, initial=0
+        )
+        > 1e-9
+    )
+    band = band[np.r_[True, bends, True][: len(band)]]
     before = [[x[0] - 0.01, band[0, 1], 0]] if band[0, 2] else np.empty((0, 3))
     after = [[x[-1] + 0.01, band[-1, 1], 0]] if band[-1, 2] else np.empty((0, 3))
     return np.r_[before, band, after]

@@ -80,7 +80,7 @@ class Canvas(widgets.VBox):
         )
         self._y_axis = bqplot.Axis(
             scale=y.scale,
-            orientation="vertical",
+            side="left",
             label=y_label,
             label_offset="38px",
             tick_format="~f",

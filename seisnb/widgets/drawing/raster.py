@@ -12,7 +12,7 @@ from ...data.compiled import kernel
 from ...data.grid import Grid
 from .colours import BLANK, LEVELS, palette
 
-MODES = {"density": "Density", "wiggle": "Wiggle", "area": "Variable area"}
+MODES = ("density", "wiggle", "variable area")
 _LEAST_WIGGLE_PIXELS = 4
 
 
@@ -96,18 +96,23 @@ def render(
     return stream.getvalue()
 
 
-def _resampled(columns: Array, edges: Array, rows: int, scale: float) -> Array:
-    """Columns over `scale`, on so many rows between two edges: averaged if reduced, cubic if enlarged."""
+def _resampled(columns: Array, edges: Array, rows: int, scale: float, signed: bool = True) -> Array:
+    """Columns over `scale`, on so many rows between two edges; cubic where they are enlarged."""
     n = columns.shape[1]
     first, stop = int(np.floor(edges.min())) - 2, int(np.ceil(edges.max())) + 2
     window = columns[:, np.clip(np.arange(first, stop), 0, n - 1)]
     with np.errstate(over="ignore"):
         window = np.clip(window / np.float32(scale), -1e6, 1e6)
-    box = edges.min() - first, 0, edges.max() - first, len(window)
-    method = Image.Resampling.BOX if np.ptp(edges) > 1.5 * rows else Image.Resampling.BICUBIC
-    resized = np.asarray(
-        Image.fromarray(np.ascontiguousarray(window)).resize((rows, len(window)), method, box)
-    )
+    top, bottom = edges.min() - first, edges.max() - first
+    if signed and bottom - top > 3 * rows:
+        # Averaging over half a period or more would wash the reflections out. Keep each row's extreme.
+        starts = np.rint(np.linspace(top, bottom, rows + 1)).astype(int)
+        high, low = (extreme.reduceat(window, starts, axis=1)[:, :-1] for extreme in (np.maximum, np.minimum))
+        resized = np.where(high >= -low, high, low)
+    else:
+        method = Image.Resampling.BOX if bottom - top > 1.5 * rows else Image.Resampling.BICUBIC
+        image = Image.fromarray(np.ascontiguousarray(window))
+        resized = np.asarray(image.resize((rows, len(window)), method, (top, 0, bottom, len(window))))
     return np.array(resized if edges[0] < edges[1] else resized[:, ::-1], order="C")
 
 
@@ -120,7 +125,7 @@ def _density(
     left, right = np.floor(place).astype(int), np.ceil(place).astype(int)
     needed = np.union1d(left, right)
     span = max(style.high - style.low, 1e-37)
-    columns = _resampled(picture.data[needed], edges, height, span)
+    columns = _resampled(picture.data[needed], edges, height, span, signed=style.low == -style.high)
     values = columns[needed.searchsorted(left)]
     if style.blend:
         values += (columns[needed.searchsorted(right)] - values) * (place - left).astype(np.float32)[
@@ -146,7 +151,7 @@ def _wiggles(
         _draw_wiggles(
             np.clip(columns, -1.5, 1.5) * np.float32(min(swing, width / 3)),
             bases[shown],
-            style.mode == "area",
+            style.mode == "variable area",
             ink,
         )
     return (np.minimum(ink, 1) * (LEVELS - 1)).astype(np.uint8)

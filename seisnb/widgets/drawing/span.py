@@ -61,20 +61,19 @@ class Span:
 
     def ticks(self, pixels_apart: int, whole_numbers: bool = False, clear_ends: int = 0) -> Array:
         """Round values, no closer than so many pixels, and `clear_ends` pixels from the upper end."""
-        least = (self.high - self.low) * pixels_apart / self.pixels
-        decade = 10.0 ** np.floor(np.log10(least))
-        step = max(next(decade * m for m in (1, 2, 5, 10) if decade * m >= least), whole_numbers)
-        values = (
-            np.arange(
-                np.ceil(self.low / step), np.floor((self.high - least * clear_ends / pixels_apart) / step) + 1
+        per_pixel = (self.high - self.low) / self.pixels
+        least = per_pixel * pixels_apart
+        steps = 10.0 ** np.floor(np.log10(least)) * np.array([10, 5, 2, 1, 0.5, 0.2])
+        values = np.empty(0)
+        for step in np.maximum(steps, whole_numbers):
+            if step < least and len(values) >= 2:
+                break
+            values = (
+                np.arange(np.ceil(self.low / step), (self.high - per_pixel * clear_ends) // step + 1) * step
+                + 0.0
             )
-            * step
-            + 0.0
-        )
         # bqplot takes no ticks to mean its own, and cannot take a single one.
-        return np.resize(
-            values if len(values) else [round((self.low + self.high) / 2, 6)], max(len(values), 2)
-        )
+        return np.resize(values if len(values) else [round(self.low, 6)], max(len(values), 2))
 
     def _changed(self) -> None:
         for listener in self.listeners:

@@ -132,13 +132,19 @@ class ParameterControl(widgets.HBox):
         self.put(value)
         on_change(self._box, lambda value: self._changed(value, self._slider), messages)
         if self._slider:
-            on_change(
-                self._slider,
-                lambda value: self._changed(
-                    float(f"{value:.3g}") if param.log else round(value, 9), self._box
-                ),
-                messages,
-            )
+            on_change(self._slider, self._slid, messages)
+
+    def _slid(self, value: float) -> None:
+        slider = self._slider
+        scale = np.log10 if self._parameter.param.log else float
+        shown = np.clip(
+            scale(max(self._accepted, 1e-300) if self._parameter.param.log else self._accepted),
+            slider.min,
+            slider.max,
+        )
+        # The browser moves a slider to its nearest step and reports that, though nobody touched it.
+        if abs(scale(value) - shown) > 0.501 * slider.step:
+            self._changed(float(f"{value:.3g}") if self._parameter.param.log else round(value, 9), self._box)
 
     def _resolved(self, value: Any) -> Any:
         parameter = self._parameter
@@ -182,21 +188,18 @@ class ParameterControl(widgets.HBox):
             put(control, bool(value) if self._parameter.kind is bool else value)
 
     def _changed(self, value: Any, twin: Any) -> None:
+        accepted = self._accepted
         try:
-            value = self._parameter.check(value)
+            self._accepted = value = self._parameter.check(value)
             self._action(value)
         except SeisnbError:
+            self._accepted = accepted
             if twin is self._slider:  # it was typed; a slider that is being dragged cannot be sent back
                 self.put(self._accepted)
             raise
-        self._accepted = value
         self._mirror(twin, value)
 
     def follow(self, value: Any) -> None:
-        """Show a value that changed elsewhere, unless the user's own change is that value."""
-        if self._resolved(value) not in (
-            self._accepted,
-            self._box.value,
-            self._slider and round(self._slider.value, 9),
-        ):
+        """Show a value that may have changed elsewhere. The user's own change is not sent back to them."""
+        if self._resolved(value) != self._accepted:
             self.put(value)

@@ -15,7 +15,7 @@ from ..state.workspace import CONDITIONING, Workspace
 from .controls import ParameterControl, column, on_change, put
 
 _SETTINGS = {
-    "mode": Declared("mode", str, "density", False, tuple(MODES), Param("Density, wiggle, or variable area")),
+    "mode": Declared("mode", str, "density", False, MODES, Param("Density, wiggle, or variable area")),
     "colours": Declared("colours", str, "grey", False, AMPLITUDE_MAPS, Param("Colour map of density plots")),
     "clip": Declared(
         "clip",

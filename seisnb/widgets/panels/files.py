@@ -95,10 +95,8 @@ class PickFiles(widgets.VBox):
         self._workspace, self._load, messages = workspace, load, workspace.messages
         self.units = widgets.Dropdown(options=_UNITS, value=workspace.line.units)
         self._files = widgets.Dropdown(layout={"width": "auto"}).add_class("sn-pick-files")
-        self._load_units = widgets.Dropdown(options=[("as stated, or metres", None), *_UNITS])
-        self._times = widgets.Dropdown(
-            options=[("automatic", None), ("seconds", "s"), ("milliseconds", "ms")]
-        )
+        self._load_units = widgets.Dropdown(options=[("automatic", ""), *_UNITS])
+        self._times = widgets.Dropdown(options=[("automatic", ""), ("seconds", "s"), ("milliseconds", "ms")])
         actions = buttons(
             button(
                 "Load",
@@ -120,7 +118,12 @@ class PickFiles(widgets.VBox):
                 ),
                 *savers,
                 heading("Load picks or a project"),
-                column(self._files, row("Lengths", self._load_units), row("Times", self._times), actions),
+                column(
+                    self._files,
+                    row("Lengths", self._load_units, tip="Automatic is what the file states, or else metres"),
+                    row("Times", self._times),
+                    actions,
+                ),
             ]
         )
         self.add_class("sn-stack")
@@ -159,5 +162,5 @@ class PickFiles(widgets.VBox):
             workspace._edit(dict.fromkeys(entries(workspace.project)) | entries(read_project(path)))
             loaded = "the project"
         else:
-            loaded = self._load(path, self._load_units.value, self._times.value)
+            loaded = self._load(path, self._load_units.value or None, self._times.value or None)
         workspace.messages.post(f"Loaded {loaded} from {path.name}. Undo brings back what was here.")

@@ -8,8 +8,9 @@ import numpy as np
 from ...core.coherence import semblance
 from ...core.conditioning import agc, rounded
 from ...core.geometry import require_offsets
+from ...core.line_picking import pick_along_line, pick_with_guide
 from ...core.moveout import constant_velocity_stacks, nmo, stack
-from ...core.picking import NoEvents, auto_pick, nearest_peak
+from ...core.picking import auto_pick, nearest_peak
 from ...core.velocities import smooth_velocities
 from ...data.arrays import Array, typical_spacing
 from ...data.errors import SeisnbError, nearest_name
@@ -231,38 +232,29 @@ class VelocityAnalysis:
         self.workspace.velocities = smooth_velocities(self.workspace.velocities, self.setting("smoothing"))
 
     def auto_pick(self) -> None:
-        found = self._picked(self.spectrum(), self.cdp, self._guide(), self.setting("corridor"))
+        found = pick_with_guide(self.spectrum(), self.cdp, self._guide(), self.setting("corridor"))
         self.workspace._edit({("velocities", self.cdp): found})
 
     def auto_pick_line(self, keep_going: Callable[[float], bool] = lambda done: True) -> int:
         """Pick every `step`-th CMP that has no picks, as one undo step, and give their number.
 
-        `keep_going` gets the fraction done, and cancels by returning False. With no guide, a first pass
-        supplies one: the median over the neighbouring analyses, which outvotes a stray one.
+        `keep_going` gets the fraction done, and cancels by returning False.
         """
-        index, step, field = self.browser.index(), self.setting("step"), self.workspace.velocities
-        sizes = np.diff(index.starts)
-        places = np.arange(self.browser.place % step, len(sizes), step)
+        index, step, size = self.browser.index(), self.setting("step"), self.setting("supergather")
+        folds = np.diff(index.starts)
+        places = np.arange(self.browser.place % step, len(folds), step)
         # The low-fold ends of a line resolve no velocity, and do better with their neighbours'.
-        places = places[sizes[places] >= sizes[places].max() / 2]
-        guide, found = self._guide(), dict[int, VelocityFunction]()
-        passes = 1 if guide or len(places) < 3 else 2
-        for turn in range(passes):
-            if turn:
-                guide, found = _running_median(VelocityField(found), self.workspace.line.times), {}
-            for done, place in enumerate(places):
-                cdp = int(index.values[place])
-                if not keep_going((turn + done / len(places)) / passes):
-                    return 0
-                try:
-                    spectrum = self._spectrum_of(self._around(place, self.setting("supergather")))
-                    found[cdp] = field.get(cdp) or self._picked(
-                        spectrum, cdp, guide, self.setting("corridor")
-                    )
-                except NoEvents:
-                    continue
-        if not found:
-            raise NoEvents("No CMP shows a clear peak. Widen the velocity range or the supergather.")
+        cdps = index.values[places[folds[places] >= folds[places].max() / 2]].tolist()
+        found = pick_along_line(
+            lambda cdp: self._spectrum_of(self._around(index.nearest(cdp), size)),
+            cdps,
+            self.workspace.line.times,
+            self.workspace.velocities,
+            self._guide(),
+            self.setting("corridor"),
+            keep_going,
+        )
+        # Meanwhile the user may have picked some of them by hand.
         new = {
             ("velocities", cdp): picks for cdp, picks in found.items() if cdp not in self.workspace.velocities
         }
@@ -276,12 +268,6 @@ class VelocityAnalysis:
             )
         return self.workspace.velocities if self.setting("guided") else None
 
-    @staticmethod
-    def _picked(spectrum: Grid, cdp: int, guide: VelocityField | None, corridor: float) -> VelocityFunction:
-        return auto_pick(
-            spectrum, VelocityFunction(spectrum.y, guide.at(cdp, spectrum.y)) if guide else None, corridor
-        )
-
     def _tidy(self, velocity: float, time: float) -> tuple[float, float]:
         digits = 1 - int(np.floor(np.log10(self.workspace.line.dt)))
         return max(round(velocity), 1), round(time, digits)
@@ -290,12 +276,3 @@ class VelocityAnalysis:
         return {
             ("velocities", self.cdp): VelocityFunction(points[:, 1], points[:, 0]) if len(points) else None
         }
-
-
-def _running_median(field: VelocityField, times: Array) -> VelocityField:
-    """Each function as the median of itself and up to six neighbours."""
-    table = np.array([function.at(times) for function in field.values()])
-    starts = np.clip(np.arange(len(table)) - 3, 0, max(len(table) - 7, 0))
-    return VelocityField(
-        {cdp: (times, np.median(table[i : i + 7], axis=0)) for cdp, i in zip(field, starts, strict=True)}
-    )

@@ -94,7 +94,7 @@ class CmpPlots(widgets.HBox):
         function, spectrum = analysis.function(), analysis.spectrum()
 
         def spectrum_picture() -> tuple[Picture, Style]:
-            top = float(f"{max(np.quantile(spectrum.data[::2, ::2], 0.9995), 0.05):.2f}")
+            top = float(f"{max(np.quantile(spectrum.data[::2, ::2], 0.997), 0.05):.2f}")
             return Picture.of_grid(spectrum), Style(colours="coherence", low=0, high=top, blend=True)
 
         picture, style = self._spectrum_picture.get(spectrum, spectrum_picture)

@@ -55,7 +55,7 @@ class LinePlots(widgets.HBox):
         self.times.set_whole(line.t0 - line.dt / 2, line.times[-1] + line.dt / 2)
         for canvas, cursor in zip((self.field, self.stack), self._cursors, strict=True):
             canvas.x.set_whole(cdps[0] - 0.5, cdps[-1] + 0.5)
-            cursor.draw([(self._analysis.cdp, self.times.whole)])
+            cursor.draw([(self._analysis.cdp, self.times.whole)] if field else [])
         self._picks.draw([(cdp, time) for cdp, picks in field.items() for time in picks.times])
 
         def field_picture() -> tuple[Picture, Style]:

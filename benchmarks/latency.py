@@ -1,0 +1,87 @@
+"""From a mouse movement to new pixels, in a real browser."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import seisnb as sn
+from tests.browser.driving import Plot, chromium, new_page, press, serve, until
+
+# Notes when the mouse last moved, and when each watched plot's newest image had been decoded and painted.
+WATCH = """names => {
+    window.moved = 0;
+    window.painted = Object.fromEntries(names.map(name => [name, []]));
+    for (const type of ['mousemove', 'keydown']) addEventListener(type, e => window.moved = e.timeStamp, true);
+    for (const name of names) {
+        const image = document.querySelector(`.sn-canvas.sn-${name} image`);
+        new MutationObserver(() => image.decode().then(() => requestAnimationFrame(
+            () => setTimeout(() => painted[name].push(performance.now()))), () => {}
+        )).observe(image, {attributeFilter: ['href']});
+    }
+}"""
+ALL_NEW = "() => Object.values(painted).every(times => times.at(-1) > moved)"
+LAG = "() => Math.max(...Object.values(painted).map(times => times.at(-1))) - moved"
+
+
+def lag(page):
+    """Milliseconds from the last input to the last pixels that it caused."""
+    page.wait_for_function(ALL_NEW, polling=50)
+    page.wait_for_timeout(350)  # any backlog would show in this time
+    return page.evaluate(LAG)
+
+
+def report(what, lags):
+    print(f"{what:58} median {np.median(lags):5.0f} ms, worst {max(lags):5.0f} ms")
+
+
+def drag(page, plot, start, watched, what):
+    x, y = plot.at(*start)
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.evaluate(WATCH, watched)
+    single, after_sweep = [], []
+    for step in range(20):
+        page.mouse.move(x + 10 + 2 * step, y + step)
+        single.append(lag(page))
+    for sweep in range(4):
+        for step in range(120):  # two seconds without a pause
+            page.mouse.move(x + 40 * np.sin(step / 10 + sweep), y + 20 * np.cos(step / 7))
+        after_sweep.append(lag(page))
+    page.mouse.up()
+    report(f"{what}: one move", single)
+    report(f"{what}: end of a 120-move sweep", after_sweep)
+
+
+def main():
+    line = sn.synthetics.marine_line(shots=130, channels=120, spacing=25, n_samples=1751)
+    print("A line of 120-channel shots, 60-fold CMPs and 1751 samples, at 1366 × 768")
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
+        path = Path(folder) / "line.sgy"
+        sn.write(path, line.data)
+        with serve(path, "--app", "velocity") as server:
+            page = new_page(browser, [])
+            page.goto(server.address)
+            spectrum = Plot(page, "spectrum").wait()
+            for pick in [(1500, 0.5), (2000, 1.7), (2700, 2.7)]:
+                spectrum.click(*pick)
+            until(lambda: spectrum.dots() == 3)
+            Plot(page, "stack").wait()
+            drag(page, spectrum, (2000, 1.7), ["nmo", "local-stack"], "Velocity pick to NMO gather and stack")
+
+            page.evaluate(WATCH, ["spectrum", "cmp", "nmo", "local-stack"])
+            lags = []
+            for key in ["ArrowRight", "ArrowLeft", "ArrowLeft", "ArrowRight"] * 3:
+                page.keyboard.press(key)
+                lags.append(lag(page))
+            report("Next CMP to all four panels", lags)
+
+            press(page, "Mutes")
+            gather = Plot(page, "mute-input").wait()
+            gather.click(-1500, 1.5)
+            until(lambda: gather.dots() == 1)
+            drag(page, gather, (-1500, 1.5), ["mute-output"], "Mute point to muted shot")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,41 @@
+"""Takes the pictures of the README and the home page: `python -m docs.screenshots`."""
+
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+
+from tests.browser.driving import Plot, chromium, message, new_page, press, serve, until
+
+PICTURES = Path(__file__).resolve().parents[1] / "apps" / "pictures"
+
+
+def keep(page, name):
+    page.wait_for_timeout(1000)
+    path = PICTURES / f"{name}.png"
+    page.screenshot(path=path)
+    Image.open(path).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder, serve(cwd=folder) as server, chromium() as browser:
+        page = new_page(browser, [])
+        page.goto(server.url("gathers?sample=marine_line.sgy"))
+        Plot(page, "gather").wait().hover(-800, 1.2)
+        keep(page, "gathers")
+
+        page.goto(server.url("velocity?sample=marine_line.sgy"))
+        press(page, "Mutes")
+        gather = Plot(page, "mute-input").wait()
+        for point in [(-100, 0.35), (-600, 0.55), (-2450, 1.8)]:
+            gather.click(*point)
+        until(lambda: gather.dots() == 3)
+        press(page, "Velocities")
+        press(page, "Auto-pick the line")
+        until(lambda: "Picked" in message(page))
+        Plot(page, "spectrum").hover(1590, 1.3)
+        keep(page, "velocity")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+
+import seisnb as sn
+from seisnb.data.limits import MAX_UPLOAD_BYTES
+
+from ..making import ramp, segy_bytes, text_block
+from .driving import Plot, message, new_page, press, serve, type_into, until
+
+PICKS = [(1500, 0.5), (1750, 1.1), (2100, 1.7)]
+
+
+def pick(page, picks):
+    spectrum = Plot(page, "spectrum").wait()
+    already = spectrum.dots()
+    for point in picks:
+        spectrum.click(*point)
+    until(lambda: spectrum.dots() >= already + len(picks))
+    return spectrum
+
+
+def test_a_killed_kernel_loses_no_pick(page, tmp_path):
+    with serve("--app", "velocity", cwd=tmp_path) as server:
+        page.goto(server.address)
+        pick(page, PICKS[:1])
+        type_into(page, ".sn-set-window", 0.06)
+        type_into(page, ".sn-place", 60)
+        page.get_by_text("Semblance, CMP 60").wait_for()
+        spectrum = Plot(page, "spectrum")
+        for point in PICKS:
+            spectrum.click(*point)
+        until(lambda: spectrum.dots() == 3)
+        spectrum.drag(PICKS[1], (2500, 1.2), release=False)
+        (kernel,) = server.kernels()
+        kernel.kill()
+        page.mouse.up()
+        page.click("#sn-alert")
+        page.wait_for_selector("#sn-alert", state="detached")
+        until(lambda: spectrum.wait().dots() == 3)
+        assert page.locator(".sn-set-window input:visible").input_value() == "0.06"
+    field = sn.read_project(tmp_path / "seisnb-sample/marine_line.sgy.seisnb.json").velocities
+    assert list(field) == [60, 95]
+    np.testing.assert_allclose(np.c_[field[60].velocities, field[60].times], PICKS, rtol=0.03)
+
+
+def test_two_tabs_on_one_cmp_are_told_and_both_versions_are_kept(page, browser, tmp_path):
+    with serve("--app", "velocity", cwd=tmp_path) as server:
+        other = new_page(browser, [])
+        for tab in (page, other):
+            tab.goto(server.address)
+            Plot(tab, "spectrum").wait()
+        pick(other, PICKS[:2])
+        pick(page, PICKS[2:])
+        until(lambda: "Another tab also changed CMP 95" in message(page))
+        other.context.close()
+    kept = {path.name: len(sn.read_project(path).velocities[95]) for path in tmp_path.glob("*/*.json")}
+    assert kept == {"marine_line.sgy.seisnb.json": 1, "marine_line.sgy.other-tab-1.seisnb.json": 2}
+
+
+def test_where_nothing_can_be_written_the_picks_download_and_load_again(page, tmp_path):
+    (tmp_path / "seisnb-sample").touch()  # a file in the folder's place stops even the superuser
+    with serve("--app", "velocity", cwd=tmp_path) as server:
+        page.goto(server.address)
+        spectrum = pick(page, PICKS)
+        with page.expect_download() as download:
+            page.get_by_text("Download your picks").click()
+        download.value.save_as(tmp_path / download.value.suggested_filename)
+        press(page, "Clear all")
+        until(lambda: spectrum.dots() == 0)
+        press(page, "Files")
+        with page.expect_file_chooser() as chooser:
+            page.click(".sn-upload:visible")
+        chooser.value.set_files(tmp_path / "marine_line.sgy.seisnb.json")
+        until(lambda: spectrum.dots() == 3)
+
+
+def test_uploads_overrides_and_text_that_looks_like_html(page, tmp_path):
+    (tmp_path / "served").mkdir()
+    name, text = "<u>line<u>.sgy", text_block("C 1 <u>client</u>")
+    # Over the 10 MB at which an upload fails by default.
+    (tmp_path / name).write_bytes(segy_bytes(ramp(1500, 2000), binary={3217: ("H", 0)}, dt=0, text=text))
+    with (tmp_path / "huge.sgy").open("wb") as file:
+        file.truncate(MAX_UPLOAD_BYTES + 1)
+    with serve(tmp_path / "served", "--app", "gathers") as server:
+        page.goto(server.address)
+        for upload, expected in (
+            ("huge.sgy", "over the upload limit of 200 MB"),
+            (name, "no sample interval"),
+        ):
+            with page.expect_file_chooser() as chooser:
+                page.click(".sn-upload")
+            chooser.value.set_files(tmp_path / upload)
+            page.get_by_text(expected).wait_for()
+        type_into(page, ".sn-set-dt", 1)
+        page.get_by_text("C 1 <u>client</u>").wait_for()
+        page.click(".sn-open")
+        Plot(page, "gather").wait()
+        assert page.locator("u").count() == 0
+        until(lambda: "file=" in page.evaluate("location.search"))
+        page.reload()
+        assert Plot(page, "gather").wait().visible_range(1) == pytest.approx([0, 2], abs=0.01)
