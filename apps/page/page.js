@@ -29,16 +29,20 @@
 
   // 3. Say so when the kernel is gone; otherwise the page would only stop responding.
   let leaving = false;
+  let stopped = false;
   addEventListener("beforeunload", () => (leaving = true));
   const lost = (cause) =>
     leaving || alertUser(`${cause} Click here to reload; what was saved comes back.`, () => location.reload());
   window.WebSocket = class extends WebSocket {
     constructor(...parameters) {
       super(...parameters);
-      this.addEventListener("close", (event) => event.code === 1000 || lost("The connection to seisnb was lost."));
+      this.addEventListener("open", () => stopped || document.getElementById("sn-alert")?.remove());
+      this.addEventListener("close", ({ code }) => code === 1000 || stopped || lost("The connection to seisnb was lost."));
       this.addEventListener("message", ({ data }) => {
         const text = typeof data === "string" ? data : data.byteLength < 1500 ? new TextDecoder().decode(data) : "";
-        if (/"execution_state": ?"(restarting|dead)"/.test(text)) lost("The computation behind this page has stopped.");
+        if (!/"execution_state": ?"(restarting|dead)"/.test(text)) return;
+        stopped = true;
+        lost("The computation behind this page has stopped.");
       });
     }
   };

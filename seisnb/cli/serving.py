@@ -20,6 +20,7 @@ import tornado.netutil
 import tornado.web
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_server.base.handlers import JupyterHandler
+from jupyter_server.services.kernels.websocket import KernelWebsocketHandler
 from traitlets.config import Config
 from voila.app import Voila
 from voila.tornado.handler import TornadoVoilaHandler
@@ -70,6 +71,7 @@ def serve(
         if browser:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
+    logging.getLogger("tornado.general").setLevel(logging.ERROR)  # it frets about Jupyter's ping settings
     server = _Server.instance(config=_configuration(token))
     server.sockets, server.announce = sockets, announce
     server.initialize([str(shipped_folder("apps"))])
@@ -104,8 +106,6 @@ def _configuration(token: str) -> Config:
             "log_level": logging.ERROR,
             "tornado_settings": {
                 "allow_remote_access": False,
-                "ws_ping_interval": 60_000,
-                "ws_ping_timeout": 60_000,
                 "websocket_max_message_size": MAX_UPLOAD_BYTES + 10**7,
                 "log_function": lambda handler: None,  # the default one would log the token
             },
@@ -116,6 +116,8 @@ def _configuration(token: str) -> Config:
             "file_allowlist": [],
             "http_keep_alive_timeout": 1,
         },
+        # Past this limit, which is meant for runaway print loops, frames would be dropped.
+        ZMQChannelsWebsocketConnection={"limit_rate": False},
         MappingKernelManager={"cull_idle_timeout": _ABANDONED_SECONDS, "cull_interval": 30},
     )
 
@@ -192,6 +194,9 @@ class _Server(Voila):
                 {"path": str(shipped_folder("apps") / "pictures")},
             ),
         ]
+        # Voila 0.5.13's own socket handler reads every binary message as protocol v1. A browser that
+        # reconnects speaks the older one, and the first image then hangs the server and fills its memory.
+        own.append((r"/api/kernels/(?P<kernel_id>[\w-]+)/channels", KernelWebsocketHandler))
         unwanted = ("/voila/tree", "/voila/render", "/voila/api/contents", "/voila/files")
         return own + [handler for handler in super().init_handlers() if not handler[0].startswith(unwanted)]
 

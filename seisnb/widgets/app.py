@@ -1,5 +1,6 @@
 """The frame of every app: which file is open, its project, and the pages that work on it."""
 
+import gc
 import os
 import warnings
 from collections.abc import Callable, Mapping
@@ -65,6 +66,7 @@ class App(widgets.VBox):
             key: values[-1] for key, values in parse_qs(os.environ.get("QUERY_STRING", "")).items()
         }
         self._messages.guarded(self._start)()
+        gc.freeze()  # else the collector walks all that was imported, and stalls a drag for 0.1 s
 
     def _start(self) -> None:
         self._describe()

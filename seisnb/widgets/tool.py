@@ -15,7 +15,7 @@ from ..io.project import Key
 from .drawing.canvas import Canvas
 from .drawing.span import Span
 from .markup import heading, show, stylesheet, table
-from .panels.controls import button
+from .panels.controls import button, on_change, rule
 from .panels.geometry_form import GeometryForm
 from .panels.status import StatusBar
 from .state.workspace import Workspace, as_workspace
@@ -95,7 +95,9 @@ class Tool(widgets.VBox):
         parts = [side.add_class("sn-side"), plots.add_class("sn-fill").add_class("sn-plots")]
         parts += [right.add_class("sn-side").add_class("sn-right")] if right else []
         body = widgets.HBox(parts).add_class("sn-fill")
-        self._working_parts = [widgets.HBox(bar).add_class("sn-bar"), body]
+        settings = widgets.ToggleButton(True, icon="sliders", tooltip="Show or hide the settings")
+        on_change(settings, lambda on: show(side, on), self._messages)
+        self._working_parts = [widgets.HBox([settings, rule(), *bar]).add_class("sn-bar"), body]
         self._geometry = widgets.VBox().add_class("sn-fill").add_class("sn-column") if needs_offsets else None
         self.children = [stylesheet(), *self._working_parts, *filter(None, [self._geometry]), self._status]
         self._shown = True

@@ -23,4 +23,4 @@ def page(browser):
     yield opened
     assert "Traceback" not in opened.inner_text("body")
     opened.context.close()
-    assert errors == []
+    assert set(errors) <= {"Cannot send"}  # what Jupyter raises once a test has killed the kernel

@@ -64,4 +64,3 @@ def test_each_widget_works_in_jupyterlab(page, tmp_path):
         plot.click(1500, 0.5, button="right")
         until(lambda: plot.dots() == 1)
         assert page.locator(".lm-Menu:visible").count() == 0
-        page.screenshot(path="/tmp/lab.png")

@@ -43,6 +43,21 @@ def test_a_killed_kernel_loses_no_pick(page, tmp_path):
     np.testing.assert_allclose(np.c_[field[60].velocities, field[60].times], PICKS, rtol=0.03)
 
 
+def test_picking_goes_on_after_the_connection_drops(page, tmp_path):
+    page.add_init_script(
+        "WebSocket = class extends WebSocket { constructor(...a) { window.socket = super(...a); } }"
+    )
+    with serve("--app", "velocity", cwd=tmp_path) as server:
+        page.goto(server.address)
+        pick(page, PICKS[:1])
+        page.evaluate("window.first = socket; socket.close(4000)")
+        page.wait_for_function("socket !== first && socket.readyState === WebSocket.OPEN")
+        before = Plot(page, "nmo").wait().pixels()
+        pick(page, PICKS[1:])
+        until(lambda: abs(Plot(page, "nmo").pixels() - before).mean() > 1)
+        assert page.locator("#sn-alert").count() == 0
+
+
 def test_two_tabs_on_one_cmp_are_told_and_both_versions_are_kept(page, browser, tmp_path):
     with serve("--app", "velocity", cwd=tmp_path) as server:
         other = new_page(browser, [])

@@ -85,6 +85,7 @@ def test_times_that_could_be_either_unit_are_asked_about(saved):
         ("CDP=5\nTIME=100\nTIME=200 VEL=1500", "line 3, CMP 5"),
         ("cdp,time,vel\n5,1,1500\n5,1,1600", "line 3, CMP 5: the time 1 has two"),
         ("cdp,time,vel\n5,1,n/a\n5,2,1600", "line 2, velocity: 'n/a'"),
+        ("cdp,time,vel\n#DIV/0!,1,1500\n5,2,1600", "line 2, CMP: '#DIV/0!'"),
         ("5 1 x1500\n5 2 1600\n5 3 1700", "line 1, velocity"),
         ("cdp,time,vel\n5,1,1500\n5,,1600", "line 3: the time is missing"),
         ("cdp,time,vel\n5,1,1500\n5,1,5,1600", "line 3 has 4 values"),

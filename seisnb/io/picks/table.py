@@ -11,6 +11,7 @@ from .numbers import number
 _NUMBER_LIKE = re.compile(r"[+-]?[.,]?\d[\d.,]*([eEdD][+-]?\d+)?")
 _BLANK_GROUPED = re.compile(r"[+-]?\d{1,3}([ ']\d{3})+([.,]\d*)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,500 is 1500 here and 1.5 there
+_HASH = r"#(?![A-Z/0]+[!?]|N/A|##+[,;\t])"  # starts a comment, unless it is a spreadsheet's error value
 _UNITS = {
     "ms": r"ms|msecs?|millis\w*",
     "s": r"s|secs?|seconds?",
@@ -150,7 +151,9 @@ def read_table(lines: list[str], title_words: str) -> Table:
     """Find the delimiter, the rows of numbers, and the row above them that has the most `title_words`."""
     numbered = [(i, line.rstrip()) for i, line in enumerate(lines, 1) if line.strip()]
     body = [
-        (i, re.sub(r"\s#.*", "", line)) for i, line in numbered if not re.match(r'\s*"?(#|%|!|\*|//)', line)
+        (i, re.sub(rf"\s{_HASH}.*", "", line))
+        for i, line in numbered
+        if not re.match(rf'\s*"?({_HASH}|%|!|\*|//)', line)
     ]
 
     def fitness(delimiter: str) -> int:

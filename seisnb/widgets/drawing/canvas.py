@@ -16,7 +16,7 @@ from .gestures import Gestures
 from .raster import Picture, Style, render
 from .span import Span
 
-_MOVE_MILLISECONDS = 30
+_MOVE_MILLISECONDS = 50  # more frames than this saturate two cores, and the picture falls behind
 
 
 class Curves:
