@@ -4,6 +4,12 @@ from . import synthetics
 from ._version import __version__
 from .core.coherence import semblance
 from .core.conditioning import agc, balance, kill_traces, time_gain
+from .core.decon.adaptive import adaptive_decon
+from .core.decon.balancing import spectral_balance
+from .core.decon.lp import lp_decon
+from .core.decon.predictive import autocorrelation, predictive_decon, spiking_decon
+from .core.decon.shaping import WienerFilter, shaping_decon, wiener_filter
+from .core.decon.surface_consistent import surface_consistent_decon
 from .core.filters import bandpass
 from .core.geometry import assign_geometry, bin_cmps, fold
 from .core.moveout import constant_velocity_stacks, inverse_nmo, nmo, stack
@@ -19,6 +25,8 @@ from .data.horizon import Horizon
 from .data.mute import Mute
 from .data.parameters import Param, step
 from .data.velocity import VelocityField, VelocityFunction
+from .flow.flow import Flow, read_flow, write_flow
+from .flow.steps import FlowStep
 from .io.line import Line
 from .io.picks.mutes import read_mute, write_mute
 from .io.picks.velocities import read_velocities, write_velocities
@@ -28,6 +36,8 @@ from .io.reading import read
 from .io.writing import write
 
 __all__ = [
+    "Flow",
+    "FlowStep",
     "Gather",
     "Grid",
     "Horizon",
@@ -40,11 +50,14 @@ __all__ = [
     "SeisnbWarning",
     "VelocityField",
     "VelocityFunction",
+    "WienerFilter",
     "__version__",
+    "adaptive_decon",
     "agc",
     "amplitude_spectrum",
     "assign_geometry",
     "auto_pick",
+    "autocorrelation",
     "balance",
     "bandpass",
     "bin_cmps",
@@ -55,20 +68,29 @@ __all__ = [
     "fold",
     "inverse_nmo",
     "kill_traces",
+    "lp_decon",
     "mute",
     "nmo",
+    "predictive_decon",
     "read",
+    "read_flow",
     "read_mute",
     "read_project",
     "read_velocities",
     "resample",
     "semblance",
+    "shaping_decon",
     "smooth_velocities",
+    "spectral_balance",
+    "spiking_decon",
     "stack",
     "step",
+    "surface_consistent_decon",
     "synthetics",
     "time_gain",
+    "wiener_filter",
     "write",
+    "write_flow",
     "write_mute",
     "write_project",
     "write_velocities",

@@ -7,6 +7,10 @@ import numpy as np
 
 from ..core.coherence import semblance
 from ..core.conditioning import agc
+from ..core.decon.adaptive import adaptive_decon
+from ..core.decon.lp import lp_decon
+from ..core.decon.predictive import autocorrelation, spiking_decon
+from ..core.decon.surface_consistent import surface_consistent_decon
 from ..core.moveout import nmo, stack
 from ..core.muting import mute
 from ..data.gather import Gather
@@ -26,6 +30,10 @@ def compile_kernels() -> None:
         gather = Gather(np.ones((2, 16)), 0.004, headers={"offset": [10, 20]})
         semblance(agc(gather), [1500, 2000])
         stack(nmo(mute(gather, Mute("top", {0: ((0, 0),)})), 2000))
+        gather = gather.with_data(np.random.default_rng(0).standard_normal((2, 64)))
+        for decon in (spiking_decon, adaptive_decon, lp_decon, autocorrelation):
+            decon(gather)
+        surface_consistent_decon(gather, receivers="channel")
         decode(np.zeros((1, 4), np.uint8), IBM, "big", np.empty((1, 1), np.float32))
         render(Picture(gather.data, np.arange(2), 0, 1), Style("wiggle"), (0, 1), (0, 1), (16, 16))
     finally:

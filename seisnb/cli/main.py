@@ -14,6 +14,7 @@ from ..io import reading
 from ..io.options import BYTE_ORDERS, FILE_FORMATS, parse_header_bytes
 from ..io.samples import CODES
 from ..io.summary import header_ranges, summary
+from .running import run
 
 _OVERRIDES = ("dt", "units", "file_format", "sample_format", "byte_order", "n_samples", "t0")
 
@@ -58,6 +59,21 @@ def _parser() -> argparse.ArgumentParser:
     info.add_argument("--text", action="store_true", help="also print the text header")
     _add_overrides(info)
     info.set_defaults(command=_info)
+
+    run = commands.add_parser("run", help="stream a line through a flow")
+    run.add_argument("flow", metavar="FLOW.toml")
+    run.add_argument("input", metavar="INPUT")
+    run.add_argument("output", metavar="OUTPUT", help="ending in .sgy, .segy or .su")
+    run.add_argument(
+        "--steps",
+        action="append",
+        default=[],
+        metavar="FILE.py",
+        help="run this file of your own steps first",
+    )
+    run.add_argument("--quiet", action="store_true", help="show no progress bar")
+    _add_overrides(run)
+    run.set_defaults(command=_run)
     return parser
 
 
@@ -90,6 +106,10 @@ def _info(options: argparse.Namespace) -> None:
         print(textwrap.fill(value, 110, initial_indent=f"{label:12}", subsequent_indent=" " * 12))
     if options.text:
         print(line.text)
+
+
+def _run(options: argparse.Namespace) -> None:
+    run(options.flow, options.input, options.output, options.steps, options.quiet, _overrides(options))
 
 
 def _serve(options: argparse.Namespace) -> None:

@@ -12,6 +12,26 @@ from ..data.gather import Gather
 from ..data.parameters import Param, step
 
 
+def keep_muted(data: Array, before: Array) -> Array:
+    """Set a filter's output back to zero wherever its input was muted: in runs of four zeros or more."""
+    in_parallel(_keep_muted, len(data), data, before, grain=256)
+    return data
+
+
+@kernel
+def _keep_muted(start: int, stop: int, data: Array, before: Array) -> None:
+    n = data.shape[1]
+    for trace in range(start, stop):
+        run = 0
+        for i in range(n + 1):
+            if i < n and before[trace, i] == 0:
+                run += 1
+            elif run:
+                if run >= 4:
+                    data[trace, i - run : i] = 0
+                run = 0
+
+
 def duration(gather: Gather) -> float:
     return gather.n_samples * gather.dt
 
@@ -75,6 +95,18 @@ def agc(
     return gather.with_data(out)
 
 
+def agc_gain(gather: Gather) -> Array:
+    """A smooth gain that evens this gather out, to show others with: one over the RMS around each sample."""
+    from scipy.ndimage import uniform_filter1d
+
+    power = (gather.data / max(float(np.abs(gather.data).max()), 1e-37)).astype(float) ** 2
+    for _ in range(2):
+        power = uniform_filter1d(power, max(round(min(0.3, duration(gather) / 6) / gather.dt), 1), axis=1)
+    # The floor keeps the quiet before the first arrivals from being raised to full strength.
+    gain = (np.maximum(power, 0) + 1e-4 * power.mean(axis=1, keepdims=True) + 1e-14) ** -0.5
+    return (gain / gain.max()).astype(np.float32)
+
+
 @kernel
 def _agc(start: int, stop: int, data: Array, half: int, out: Array) -> None:
     # A running sum would lose a quiet tail in the rounding error of a loud start. So the trace is cut
@@ -126,12 +158,11 @@ def balance(
 def kill_traces(
     gather: Gather,
     values: Annotated[Sequence[float], Param("Values of the key on the traces to kill")],
-    key: Annotated[str, Param("The header that identifies them")] = "tracl",
+    key: Annotated[
+        str, Param("The header that identifies them; trace is the place in the file, from 1")
+    ] = "trace",
 ) -> Gather:
     """Set the traces with these header values to zero, and flag them as dead (trid 2)."""
-    return without_traces(gather, np.isin(gather.headers[key], finite_vector("values", values)))
-
-
-def without_traces(gather: Gather, dead: Array) -> Gather:
+    dead = np.isin(gather.headers[key], finite_vector("values", values))
     killed = gather.with_data(np.where(dead[:, np.newaxis], np.float32(0), gather.data))
     return killed.with_headers(trid=np.where(dead, 2, gather.headers["trid"]))

@@ -18,33 +18,37 @@ def nyquist(gather: Gather) -> float:
     return 0.5 / gather.dt
 
 
+LowCut = Annotated[
+    float | None,
+    Param(
+        "Low end of the band; 0 for none; by default 8 Hz, or more at very fine sampling",
+        "Hz",
+        low=0,
+        slider=lambda gather: (0, nyquist(gather) / 2),
+        auto=lambda gather: rounded(np.clip(8, nyquist(gather) / 100, nyquist(gather) / 8), 1),
+    ),
+]
+HighCut = Annotated[
+    float | None,
+    Param(
+        "High end of the band; Nyquist for none; by default 60 % of Nyquist",
+        "Hz",
+        above=0,
+        slider=lambda gather: (nyquist(gather) / 25, nyquist(gather)),
+        auto=lambda gather: rounded(0.6 * nyquist(gather)),
+    ),
+]
+
+
 @step()
 def bandpass(
     gather: Gather,
-    low: Annotated[
-        float | None,
-        Param(
-            "Low cut, 3 dB down; 0 for none; by default 8 Hz, or more at very fine sampling",
-            "Hz",
-            low=0,
-            slider=lambda gather: (0, nyquist(gather) / 2),
-            auto=lambda gather: rounded(np.clip(8, nyquist(gather) / 100, nyquist(gather) / 8), 1),
-        ),
-    ] = None,
-    high: Annotated[
-        float | None,
-        Param(
-            "High cut, 3 dB down; Nyquist or more for none; by default 60 % of Nyquist",
-            "Hz",
-            above=0,
-            slider=lambda gather: (nyquist(gather) / 25, nyquist(gather)),
-            auto=lambda gather: rounded(0.6 * nyquist(gather)),
-        ),
-    ] = None,
+    low: LowCut = None,
+    high: HighCut = None,
     order: Annotated[int, Param("Steepness: 6 dB per octave for each order", low=1, high=12)] = 4,
     phase: Annotated[Literal["zero", "minimum"], Param("Symmetric or causal response")] = "zero",
 ) -> Gather:
-    """Butterworth band-pass, with the same amplitude response at either phase.
+    """Butterworth band-pass, 3 dB down at its ends, with the same amplitude response at either phase.
 
     Notes
     -----

@@ -23,7 +23,7 @@ Traces = TypeVar("Traces", bound=HasHeaders)
 BinSize = Annotated[float | None, Param("CMP spacing; by default half the receiver spacing", "m", above=0)]
 
 
-@step("line")
+@step("headers")
 def assign_geometry(
     traces: Traces,
     receiver_spacing: Annotated[float, Param("Distance between receivers", "m", above=0, high=1e5)],
@@ -109,7 +109,7 @@ def _shots_and_channels(headers: Headers, channels: int | None) -> tuple[Array, 
     return (fldr - numbers[0]) // increment, channel
 
 
-@step("line")
+@step("headers")
 def bin_cmps(traces: Traces, bin_size: BinSize = None) -> Traces:
     """Number CMPs from the coordinates, starting at 1. Works on a Gather or a Line."""
     headers = traces.headers

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..data.arrays import Array, finite_vector
-from ..data.compiled import in_parallel, kernel
+from ..data.compiled import copy_into, in_parallel, kernel
 from ..data.errors import SeisnbError
 from ..data.gather import Gather
 from ..data.grid import Grid
@@ -100,7 +100,7 @@ def _moveout(
     source, inverted = np.empty(n), np.empty(n)
     for trace in range(start, stop):
         if offsets_squared[trace] == 0:
-            out[trace] = data[trace]
+            copy_into(out[trace], data[trace])
             continue
         slow = sloth[row[trace]]
         for i in range(n):
@@ -112,7 +112,7 @@ def _moveout(
             _invert(source, live, inverted)
         else:
             source[:live] = -1
-        padded[3 : n + 3] = data[trace]
+        copy_into(padded[3:], data[trace])
         interpolate(padded, inverted if inverse else source, table, steps, out[trace])
         for i in range(live, int(min(live + taper, n)) if live else 0):
             out[trace, i] *= (i - live + 1) / taper
@@ -150,7 +150,7 @@ def interpolate(padded: Array, positions: Array, table: Array, steps: Array, out
         out[i] = total
 
 
-@step("cmps")
+@step("cmps", reduces=True)
 def stack(gather: Gather) -> Gather:
     """Sum the traces of each CMP and divide by the number that are live (not zero) at each time.
 

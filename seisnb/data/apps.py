@@ -5,6 +5,10 @@ APPS = {
         "Gathers",
         "Look at shots, CMPs and sections with their spectra and headers. Set a geometry, pick mutes.",
     ),
+    "decon": (
+        "Decon",
+        "Tune deconvolution or any other step with sliders, before and after, then run it on the line.",
+    ),
     "velocity": (
         "Velocity",
         "Pick stacking velocities while the gather, the interval velocities and the stack follow.",

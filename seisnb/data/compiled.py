@@ -51,3 +51,10 @@ def in_parallel(function: Callable[..., object], count: int, *arguments: object,
         wait(others)
     for other in others:
         other.result()
+
+
+@kernel
+def copy_into(target: Any, source: Any) -> None:
+    """Fill the start of `target`. numba's own slice assignment is slower, and takes seconds to compile."""
+    for i in range(len(source)):
+        target[i] = source[i]

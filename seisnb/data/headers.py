@@ -30,6 +30,7 @@ class Headers(Mapping[str, Array]):
 
     Lengths are in metres and times in seconds, with the file's scalars applied. `source`, `receiver`
     and `midpoint` are distances along the line, present where the coordinates can be trusted.
+    `trace` is each trace's place in its file, counted from 1.
     Change headers with `Gather.with_headers` or `Line.with_headers`.
     """
 
@@ -66,6 +67,8 @@ class Headers(Mapping[str, Array]):
         for columns in (self.edited, self.inferred, self._decoded):
             if name in columns:
                 return frozen(columns[name])
+        if name == "trace":
+            return frozen(np.arange(1, self.n_traces + 1))
         if name in POSITIONS:
             if not self.has_positions:
                 raise SeisnbError(
@@ -104,7 +107,7 @@ class Headers(Mapping[str, Array]):
             yield from POSITIONS
 
     def __contains__(self, name: object) -> bool:
-        return name in WORDS or (name in POSITIONS and self.has_positions)
+        return name in WORDS or name == "trace" or (name in POSITIONS and self.has_positions)
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
@@ -119,7 +122,7 @@ class Headers(Mapping[str, Array]):
 
     def take(self, traces: Array | slice) -> "Headers":
         """The headers of some traces. Positions keep the origin and direction of the whole line."""
-        inferred = dict(self.inferred)
+        inferred = {**self.inferred, "trace": self["trace"]}
         if self.has_positions:
             inferred.update({name: self[name] for name in POSITIONS})
         return replace(

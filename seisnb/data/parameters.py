@@ -16,7 +16,7 @@ from .gather import Gather
 from .grid import Grid
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Needs = Literal["traces", "shots", "cmps", "offsets", "line"]
+Needs = Literal["traces", "shots", "cmps", "offsets", "line", "headers"]
 REQUIRED: Any = inspect.Parameter.empty
 
 
@@ -31,7 +31,8 @@ class Param:
     low, high : the values allowed, both included.
     above : a lower limit that is itself not allowed.
     slider : the useful range, or a function of the gather that gives it; the allowed range if omitted.
-    auto : a function of the gather that gives the value when the argument is None.
+    auto : a function of the gather that gives the value when the argument is None. In a step that
+        needs only traces it may use the sampling alone, or a line would change from block to block.
     log : true if the slider should be logarithmic.
     """
 
@@ -139,19 +140,34 @@ def checked(function: Function) -> Function:
 STEPS: dict[str, Callable[..., Gather]] = {}
 
 
-def step(needs: Needs = "traces") -> Callable[[Function], Function]:
-    """Declare a processing step: a checked function from a gather to a new gather.
+def step(
+    needs: Needs | Callable[[Mapping[str, Any]], Needs] = "traces", *, reduces: bool = False
+) -> Callable[[Function], Function]:
+    """Declare a step of a flow: a checked function from a gather to a new gather.
 
-    `needs` is what one call must see: any "traces" (each is treated alone), one of the "shots", whole
-    "cmps", one of the common "offsets", or the whole "line".
+    Parameters
+    ----------
+    needs : what one call must see: any "traces" (each is treated alone), one of the "shots", one of the
+        "cmps", one of the common "offsets", the whole "line", or only the whole line's "headers". It may
+        be a function of the step's arguments, by name, that gives one of these.
+    reduces : true if a gather gives other traces than it had, as in stacking.
     """
-    if needs not in get_args(Needs):
+    if inspect.isfunction(needs) and next(iter(declared(needs).values())).kind is Gather:
+        raise SeisnbError("step takes what the function needs. Write @sn.step() or @sn.step('shots').")
+    if not callable(needs) and needs not in get_args(Needs):
         raise SeisnbError(f"needs={needs!r} is not known. {nearest_name(needs, get_args(Needs))}")
 
     def register(function: Function) -> Function:
+        name = function.__name__
+        if name in STEPS and is_built_in(STEPS[name]) and not is_built_in(function):
+            raise SeisnbError(f"seisnb has a step named {name!r} already. Give your function another name.")
         wrapper = checked(function)
-        wrapper.needs = needs  # type: ignore[attr-defined]
-        STEPS[function.__name__] = wrapper
+        vars(wrapper).update(needs=needs, reduces=reduces)
+        STEPS[name] = wrapper
         return wrapper
 
     return register
+
+
+def is_built_in(function: Callable[..., Any]) -> bool:
+    return (function.__module__ or "").startswith("seisnb.")

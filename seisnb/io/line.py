@@ -14,8 +14,8 @@ from ..data.errors import SeisnbError, counted, warn
 from ..data.gather import Gather, Origin
 from ..data.headers import Headers
 from ..data.limits import check_memory
+from ..data.sorting import ALIASES, SortIndex, sort_index
 from ..data.words import unit_of
-from .sorting import ALIASES, SortIndex, sort_index
 
 
 class Line:
@@ -43,6 +43,8 @@ class Line:
         self.warnings: list[str] = []
         self._read_samples, self._origin = read_samples, origin
         self._as_read: bool = False
+        self._overrides: dict[str, Any] = {}  # what it was opened with
+        self._screened = False  # true for the results of steps, which are passed on as they are
         self._indexes: dict[str, SortIndex] = {}
         self._reported: dict[str, tuple[Array, str]] = {}
 
@@ -126,7 +128,8 @@ class Line:
             "Open the line and take it gather by gather.",
         )
         data = self._read_samples(numbers)
-        self._screen(data, numbers)
+        if not self._screened:
+            self._screen(data, numbers)
         gather = Gather(data, self.dt, self.t0, self.headers.take(numbers))
         gather._origin = self._origin
         return gather

@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
 
 from ..data.errors import SeisnbError, nearest_name
 from ..data.units import metres_per
@@ -41,6 +44,12 @@ class Overrides:
         check_choice("file_format", self.file_format, FILE_FORMATS)
         check_choice("byte_order", self.byte_order, BYTE_ORDERS)
         self.moved_words()
+
+    def given(self) -> dict[str, Any]:
+        """Those that were given, as plain values that a flow or a project can hold."""
+        places = {name: [word.start + 1, word.size] for name, word in self.moved_words().items()}
+        values = vars(self) | {"header_bytes": places or None}
+        return {name: np.asarray(value).tolist() for name, value in values.items() if value is not None}
 
     def moved_words(self) -> dict[str, Word]:
         if not isinstance(self.header_bytes, Mapping):

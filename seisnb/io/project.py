@@ -8,8 +8,9 @@ from typing import Any
 from ..data.errors import SeisnbError
 from ..data.horizon import Horizon
 from ..data.mute import Mute
-from ..data.velocity import VelocityField, VelocityFunction
+from ..data.velocity import VelocityField
 from .atomic import PathLike, as_path, atomic_write
+from .picks.plain import mute_from, mute_table, velocities_from, velocities_table
 from .text import read_text
 
 FORMAT = 1
@@ -31,7 +32,7 @@ class Project:
     mutes : by kind.
     horizons : by name.
     settings : plain values by name. "open" holds the arguments of `seisnb.open`, "geometry" those of
-        `assign_geometry`, and "killed" the killed traces' places in the file, counted from 0.
+        `assign_geometry`, and "killed" the killed traces' places in the file, counted from 1.
     """
 
     velocities: VelocityField = field(default_factory=VelocityField)
@@ -63,19 +64,8 @@ def with_changes(project: Project, changes: Changes) -> Project:
 def project_text(project: Project) -> str:
     """JSON with one entry to a line, so that it reads and compares well."""
     sections = {
-        "velocities": {
-            str(cdp): {"times": picks.times.tolist(), "velocities": picks.velocities.tolist()}
-            for cdp, picks in project.velocities.items()
-        },
-        "mutes": {
-            kind: {
-                "key": mute.key,
-                "taper": mute.taper,
-                "symmetric": mute.symmetric,
-                "picks": dict(mute.picks),
-            }
-            for kind, mute in project.mutes.items()
-        },
+        "velocities": velocities_table(project.velocities),
+        "mutes": {kind: mute_table(mute) for kind, mute in project.mutes.items()},
         "horizons": {
             name: {"cdps": horizon.cdps.tolist(), "times": horizon.times.tolist()}
             for name, horizon in project.horizons.items()
@@ -109,10 +99,8 @@ def read_project(path: PathLike) -> Project:
         if version != FORMAT or not all(isinstance(stored.get(name, {}), dict) for name in _SECTIONS):
             raise TypeError("its format or a section is not as expected")
         return Project(
-            VelocityField(
-                {int(cdp): VelocityFunction(**picks) for cdp, picks in stored.get("velocities", {}).items()}
-            ),
-            {kind: _mute(kind, **mute) for kind, mute in stored.get("mutes", {}).items()},
+            velocities_from(stored.get("velocities", {})),
+            {kind: mute_from(kind, **mute) for kind, mute in stored.get("mutes", {}).items()},
             {name: Horizon(**horizon) for name, horizon in stored.get("horizons", {}).items()},
             {name: value for name, value in stored.get("settings", {}).items() if value is not None},
         )
@@ -127,10 +115,6 @@ def write_project(path: PathLike, project: Project) -> None:
     text = project_text(project)
     with atomic_write(path) as file:
         file.write(text.encode())
-
-
-def _mute(kind: Any, picks: Mapping[str, Any], **rest: Any) -> Mute:
-    return Mute(kind, {int(number): points for number, points in picks.items()}, **rest)
 
 
 def _refuse_constant(name: str) -> None:

@@ -81,6 +81,7 @@ def open(
     samples = functools.partial(_read_samples, file, sampling)
     line = Line(headers, samples, sampling.dt, sampling.t0, sampling.n_samples, origin)
     line._as_read = overrides == Overrides() and sampling.shifts is None and not layout.spare_bytes
+    line._overrides = overrides.given()
     line.warnings += notes
     for note in notes:
         warn(f"{path.name}: {note}")

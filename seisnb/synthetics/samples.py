@@ -5,13 +5,34 @@ from pathlib import Path
 import numpy as np
 
 from ..data.errors import SeisnbError, nearest_name
+from ..data.gather import join
 from ..data.mute import Mute
 from ..data.shipped import shipped_folder
 from ..data.velocity import VelocityField
 from ..io.picks.mutes import write_mute
 from ..io.picks.velocities import write_velocities
 from ..io.writing import write
+from .convolution import convolved_traces
 from .marine import marine_line
+from .wavelets import phase_wavelet
+
+_STACK_FLOW = """format = 1
+
+[[step]]
+name = "time_gain"
+power = 1.0
+
+[[step]]
+name = "mute"
+zone = "marine_line_mute.par"
+
+[[step]]
+name = "nmo"
+velocity = "marine_line_velocities.par"
+
+[[step]]
+name = "stack"
+"""
 
 
 def sample_path(name: str = "marine_line.sgy") -> Path:
@@ -23,6 +44,27 @@ def sample_path(name: str = "marine_line.sgy") -> Path:
 
 
 def make_samples(folder: Path) -> None:
+    _make_marine_line(folder)
+    _make_wavelet_shots(folder)
+
+
+def _make_wavelet_shots(folder: Path) -> None:
+    minimum = phase_wavelet("minimum")
+    shots = {
+        "MINIMUM PHASE WITH A 0.16 S REVERBERATION": convolved_traces(minimum, period=0.16),
+        "MINIMUM PHASE": convolved_traces(minimum),
+        "MIXED PHASE": convolved_traces(phase_wavelet("mixed")),
+        "MAXIMUM PHASE": convolved_traces(phase_wavelet("maximum")),
+        "MINIMUM PHASE THAT BROADENS WITH TIME, Q = 80": convolved_traces(minimum, q=80, noise=0.002),
+    }
+    parts = [shot.data for shot in shots.values()] + [next(iter(shots.values())).reflectivity]
+    line = join([part.with_headers(fldr=number) for number, part in enumerate(parts, 1)])
+    about = ["ONE REFLECTIVITY UNDER SEVERAL 30 HZ WAVELETS, FROM SEISNB.SYNTHETICS"]
+    about += [f"SHOT {number}: {name}" for number, name in enumerate([*shots, "THE REFLECTIVITY ITSELF"], 1)]
+    write(folder / "wavelet_shots.sgy", line.with_headers(tracl=np.arange(1, len(line) + 1)), history=about)
+
+
+def _make_marine_line(folder: Path) -> None:
     line = marine_line()
     # Two-byte samples halve the download. The noise is some thousand times their rounding error.
     scaled = line.data.with_data(line.data.data * (30_000 / np.abs(line.data.data).max()))
@@ -36,5 +78,6 @@ def make_samples(folder: Path) -> None:
         cdp: (f.times.round(4), f.velocities.round(1)) for cdp, f in line.velocities.items() if cdp % 10 == 5
     }
     write_velocities(folder / "marine_line_velocities.par", VelocityField(truth))
+    (folder / "marine_line_stack.toml").write_text(_STACK_FLOW, encoding="utf-8")
     above_sea_floor = ((100, 0.35), (600, 0.55), (2450, 1.8))
     write_mute(folder / "marine_line_mute.par", Mute("top", {95: above_sea_floor}), dt=scaled.dt)

@@ -1,12 +1,42 @@
 """Source wavelets."""
 
+from typing import Annotated, Literal
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..data.arrays import Array
+from ..data.errors import SeisnbError
+from ..data.parameters import Param, checked
 
 
 def ricker(times: ArrayLike, frequency: ArrayLike) -> Array:
     """The zero-phase Ricker wavelet (1 − 2a) exp(−a), a = (π f t)², of peak frequency f in hertz."""
     a = np.square(np.pi * np.multiply(frequency, times))
     return (1 - 2 * a) * np.exp(-np.minimum(a, 80))
+
+
+@checked
+def phase_wavelet(
+    phase: Annotated[
+        Literal["minimum", "mixed", "maximum"], Param("Where the wavelet's energy lies")
+    ] = "minimum",
+    frequency: Annotated[float, Param("Dominant frequency", "Hz", above=0, slider=(10, 60))] = 30.0,
+    dt: Annotated[float, Param("Sample interval", "s", above=0)] = 0.004,
+) -> Array:
+    """A causal wavelet of a few cycles. All three phases have exactly the same amplitude spectrum.
+
+    Notes
+    -----
+    The minimum-phase one is a damped sine convolved with a damped cosine. The mixed-phase one has the
+    cosine reversed in time, and the maximum-phase one both.
+    """
+    if not 1 / 400 <= frequency * dt <= 0.3:
+        raise SeisnbError(
+            f"frequency={frequency:g} Hz cannot be sampled well at {dt:g} s. Use {1 / 400 / dt:g} to {0.3 / dt:g} Hz."
+        )
+    cycles = frequency * dt * np.arange(round(2 / frequency / dt) + 1)
+    sine, cosine = (wave(2 * np.pi * cycles) * np.exp(-2.5 * cycles) for wave in (np.sin, np.cos))
+    wavelet = np.convolve(sine[1:], cosine[::-1] if phase == "mixed" else cosine)
+    wavelet = wavelet / np.linalg.norm(wavelet)
+    return wavelet[::-1].copy() if phase == "maximum" else wavelet

@@ -1,5 +1,6 @@
 """The frame of every app: which file is open, its project, and the pages that work on it."""
 
+import functools
 import gc
 import os
 import warnings
@@ -25,6 +26,7 @@ from .state.workspace import Workspace
 from .tool import Tool
 
 _SAMPLE_FOLDER = "seisnb-sample"
+_SAMPLES = {"Sample line": "marine_line.sgy", "Sample wavelets": "wavelet_shots.sgy"}
 
 
 class App(widgets.VBox):
@@ -123,8 +125,10 @@ class App(widgets.VBox):
         if self._chooser is None:
             self._chooser = chooser = FileChooser(self._data.root, self._open_line)
             chooser._remembered = self._remembered_overrides
-            sample = button("Sample line", lambda: chooser._choose_path(sample_path()), chooser._messages)
-            chooser._extra_buttons.children = [sample]
+            chooser._extra_buttons.children = [
+                button(label, functools.partial(chooser._choose_path, sample_path(name)), chooser._messages)
+                for label, name in _SAMPLES.items()
+            ]
             if "file" in self._query:
                 chooser._messages.guarded(chooser.choose)(self._query["file"])
             elif "sample" in self._query:

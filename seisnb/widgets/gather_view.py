@@ -127,7 +127,7 @@ class GatherView(Tool):
         ]
         main.set_title(" · ".join([self._browser.title, ", ".join(filter(None, applied)) or "as recorded"]))
         main.show(picture, trace_style(self.workspace, gather.data, section=layout.label == "CMP"))
-        killed = np.isin(numbers, self.workspace.setting("killed", []))
+        killed = np.isin(numbers + 1, self.workspace.setting("killed", []))
         self._killed_marks.draw((x, picture.y_range) for x in layout.positions[killed])
         self._selection.draw((x, picture.y_range) for x in layout.positions[numbers == self._selected])
         window = main.y.low, main.y.high
@@ -148,7 +148,7 @@ class GatherView(Tool):
             words = {name: f"{headers[name][0]:.10g} {unit_of(name)}" for name in headers if headers[name][0]}
             self._header.value = table({"trace in file": f"{trace + 1:,}"} | words)
             self._kill.description = (
-                "Bring back" if trace in self.workspace.setting("killed", []) else "Kill trace"
+                "Bring back" if trace + 1 in self.workspace.setting("killed", []) else "Kill trace"
             )
             self._kill.disabled = self._selected not in numbers
         elif self._tabs.page == "File":
@@ -192,7 +192,7 @@ class GatherView(Tool):
     def _toggle_kill(self) -> None:
         if self._selected is None or self._selected not in self._browser.numbers:
             raise SeisnbError("No trace is chosen. Click the trace to kill first.")
-        self.workspace.toggle_kill(self._selected)
+        self.workspace.toggle_kill(self._selected + 1)
 
     def _read_out(self, point: tuple[float, float] | None) -> None:
         if not point or not self._shown_now or not self._main.picture:

@@ -50,7 +50,7 @@ def test_surveyed_offsets_are_binned(line):
 
 
 def test_a_missing_gather_names_the_nearest(line):
-    with pytest.raises(sn.SeisnbError, match="no fldr 99.*nearest is 8"):
+    with pytest.raises(sn.SeisnbError, match=r"no fldr 99.*nearest is 8"):
         line.gather("fldr", 99)
     with pytest.raises(sn.SeisnbError, match="Did you mean 'cdp'"):
         line.gather("cdpp", 1)

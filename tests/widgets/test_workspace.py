@@ -32,7 +32,7 @@ def test_every_edit_is_on_disk_at_once(workspace):
 def test_traces_are_killed_then_conditioned_then_muted(workspace, short_line):
     mute = sn.Mute("top", {1: [(0, 0.6)]})
     workspace.conditioning, workspace.mutes = {"agc": {"window": 0.2}, "bandpass": {}}, [mute]
-    workspace.toggle_kill(2)
+    workspace.toggle_kill(3)
     expected = sn.mute(sn.agc(sn.bandpass(sn.kill_traces(short_line.data[:5], [3])), 0.2), mute)
     assert np.array_equal(workspace.traces(np.arange(5)).data, expected.data)
 

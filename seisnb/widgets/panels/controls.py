@@ -174,6 +174,9 @@ class ParameterControl(widgets.HBox):
         decade = 10.0 ** np.floor(np.log10((high - low) / 60))
         step = float(max(m * decade for m in (1, 2, 5) if m * decade <= (high - low) / 59.9))
         step = max(round(step), 1) if whole else step
+        if param.unit == "s" and low == self._example.dt:  # a length in samples moves by whole ones
+            step = low * max(round(step / low), 1)
+            return widgets.FloatSlider(min=step, max=max(high, 2 * step), step=step, readout=False)
         low = round(float(np.ceil(low / step - 1e-9) * step), 12)
         return widgets.FloatSlider(min=low + step * (low <= param.above), max=high, step=step, readout=False)
 

@@ -57,7 +57,7 @@ def conditioning_summary(workspace: Workspace) -> str:
 
 
 class DisplayPanel(widgets.VBox):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, with_conditioning: bool = True) -> None:
         self._workspace, messages = workspace, workspace.messages
         example = workspace.line.take(0)
         self._looks = {
@@ -71,9 +71,10 @@ class DisplayPanel(widgets.VBox):
             for name, setting in _SETTINGS.items()
         }
         # A step that is switched off keeps its arguments here, for when it comes back.
+        self._names = CONDITIONING if with_conditioning else ()
         self._arguments = {name: workspace.conditioning.get(name, {}) for name in CONDITIONING}
         self._switches, self._controls, self._details = {}, {}, {}
-        for name in CONDITIONING:
+        for name in self._names:
             switch = widgets.Checkbox(description=_STEP_NAMES[name], indent=False)
             self._switches[name] = on_change(switch, functools.partial(self._switch, name), messages)
             self._controls[name] = {
@@ -83,9 +84,14 @@ class DisplayPanel(widgets.VBox):
                 for key, parameter in list(declared(STEPS[name]).items())[1:]
             }
             self._details[name] = column(*self._controls[name].values())
-        steps = [part for name in CONDITIONING for part in (self._switches[name], self._details[name])]
+        steps = [part for name in self._names for part in (self._switches[name], self._details[name])]
         super().__init__(
-            [heading("Display"), *self._looks.values(), heading("Conditioning, in this order"), *steps]
+            [
+                heading("Display"),
+                *self._looks.values(),
+                *([heading("Conditioning, in this order")] if steps else []),
+                *steps,
+            ]
         )
         self.add_class("sn-stack")
         workspace._observe(

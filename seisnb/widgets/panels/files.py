@@ -14,7 +14,7 @@ from ...io.project import entries, read_project
 from ...io.writing import refuse_to_overwrite
 from ..markup import DOWNLOAD_BYTES, download_link, heading, span
 from ..state.workspace import Workspace
-from .controls import button, buttons, column, put, row
+from .controls import button, buttons, put, row
 from .uploads import upload_button
 
 _NOT_PICKS = {".sgy", ".segy", ".seg", ".su", ".png", ".ipynb", ".py", ".npy", ".md", ".pdf", ".toml", ".zip"}
@@ -86,68 +86,48 @@ class Saver(widgets.VBox):
         self._workspace.messages.post(f"Saved {path.name} in {path.parent}. {remark}".strip())
 
 
-class PickFiles(widgets.VBox):
-    """The units of pick files, and the controls that load one. `load` gets a path, units and time units."""
+class Loader(widgets.VBox):
+    """A choice of the folder's files, and an upload. `load` takes a path and says what it found."""
 
     def __init__(
-        self, workspace: Workspace, load: Callable[[Path, str | None, str | None], str], *savers: Any
+        self, workspace: Workspace, load: Callable[[Path], str], wanted: Callable[[str], bool], *options: Any
     ) -> None:
-        self._workspace, self._load, messages = workspace, load, workspace.messages
-        self.units = widgets.Dropdown(options=_UNITS, value=workspace.line.units)
+        self._workspace, self._load, self._wanted, messages = workspace, load, wanted, workspace.messages
         self._files = widgets.Dropdown(layout={"width": "auto"}).add_class("sn-pick-files")
-        self._load_units = widgets.Dropdown(options=[("automatic", ""), *_UNITS])
-        self._times = widgets.Dropdown(options=[("automatic", ""), ("seconds", "s"), ("milliseconds", "ms")])
         actions = buttons(
             button(
                 "Load",
                 self._load_chosen,
                 messages,
-                "Replace the picks with this file's; Undo brings them back",
+                "Use this file's content; Undo takes that back",
                 "folder-open",
             ),
             upload_button(self._load_upload, messages),
-            button("", self.list_files, messages, "List the folder again", "refresh"),
+            button("", self._list_files, messages, "List the folder again", "refresh"),
         )
-        super().__init__(
-            [
-                heading("Save"),
-                row(
-                    "Lengths in",
-                    self.units,
-                    tip="For Seismic Unix, the unit of the offsets in the seismic file",
-                ),
-                *savers,
-                heading("Load picks or a project"),
-                column(
-                    self._files,
-                    row("Lengths", self._load_units, tip="Automatic is what the file states, or else metres"),
-                    row("Times", self._times),
-                    actions,
-                ),
-            ]
-        )
+        super().__init__([self._files, *options, actions])
         self.add_class("sn-stack")
-        messages.listeners.append(lambda: self.list_files() if messages.text.startswith("Saved") else None)
-        self.list_files()
+        messages.listeners.append(
+            lambda: self._list_files() if messages.level != "error" and messages.text else None
+        )
+        self._list_files()
 
-    def list_files(self) -> None:
+    def _list_files(self) -> None:
         folder = self._workspace.folder
         try:
-            names = folder.listing()[1]
+            paths = {name: folder.path(name) for name in folder.listing()[1] if self._wanted(name)}
             names = [
-                n
-                for n in names
-                if Path(n).suffix.lower() not in _NOT_PICKS
-                and folder.path(n).stat().st_size <= MAX_TEXT_BYTES
+                name
+                for name, path in paths.items()
+                if path != self._workspace.project_file and path.stat().st_size <= MAX_TEXT_BYTES
             ]
         except (SeisnbError, OSError):
             names = []
-        names = [name for name in names if folder.path(name) != self._workspace.project_file]
         put(self._files, self._files.value if self._files.value in names else next(iter(names), None), names)
 
     def _load_chosen(self) -> None:
         if not self._files.value:
-            raise SeisnbError("The folder has no pick files. Upload one, or save some first.")
+            raise SeisnbError("The folder has no such files. Upload one, or save one first.")
         self._load_path(self._workspace.folder.path(self._files.value))
 
     def _load_upload(self, name: str, content: memoryview) -> None:
@@ -157,10 +137,36 @@ class PickFiles(widgets.VBox):
             self._load_path(path)
 
     def _load_path(self, path: Path) -> None:
-        workspace = self._workspace
-        if path.suffix.lower() == ".json":
-            workspace._edit(dict.fromkeys(entries(workspace.project)) | entries(read_project(path)))
-            loaded = "the project"
-        else:
-            loaded = self._load(path, self._load_units.value or None, self._times.value or None)
-        workspace.messages.post(f"Loaded {loaded} from {path.name}. Undo brings back what was here.")
+        self._workspace.messages.post(
+            f"Loaded {self._load(path)} from {path.name}. Undo brings back what was here."
+        )
+
+
+class PickFiles(widgets.VBox):
+    """Saving and loading picks. `load` gets a path, units and time units."""
+
+    def __init__(
+        self, workspace: Workspace, load: Callable[[Path, str | None, str | None], str], *savers: Any
+    ) -> None:
+        self._workspace, self._load_picks = workspace, load
+        self.units = widgets.Dropdown(options=_UNITS, value=workspace.line.units)
+        self._load_units = widgets.Dropdown(options=[("automatic", ""), *_UNITS])
+        self._times = widgets.Dropdown(options=[("automatic", ""), ("seconds", "s"), ("milliseconds", "ms")])
+        loader = Loader(
+            workspace,
+            self._load,
+            lambda name: Path(name).suffix.lower() not in _NOT_PICKS,
+            row("Lengths", self._load_units, tip="Automatic is what the file states, or else metres"),
+            row("Times", self._times),
+        )
+        units = row(
+            "Lengths in", self.units, tip="For Seismic Unix, the unit of the offsets in the seismic file"
+        )
+        super().__init__([heading("Save"), units, *savers, heading("Load picks or a project"), loader])
+        self.add_class("sn-stack")
+
+    def _load(self, path: Path) -> str:
+        if path.suffix.lower() != ".json":
+            return self._load_picks(path, self._load_units.value or None, self._times.value or None)
+        self._workspace._edit(dict.fromkeys(entries(self._workspace.project)) | entries(read_project(path)))
+        return "the project"

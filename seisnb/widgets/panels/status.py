@@ -61,4 +61,7 @@ class StatusBar(widgets.VBox):
         elif not workspace._dragging:
             name = workspace.project_file.name.removesuffix(SUFFIX) + SUFFIX
             link = download_link(name, project_text(workspace.project).encode(), "Download your picks")
-            self._unsaved.value = f"<b>Not saved.</b> {escape(workspace.save_problem)} {link} to keep them; Load reads that file."
+            self._unsaved.value = (
+                f"<b>Not saved.</b> {escape(workspace.save_problem)} "
+                f"{link} to keep them; Load reads that file."
+            )

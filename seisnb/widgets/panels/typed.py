@@ -22,3 +22,14 @@ def typed_number(typed: str, label: str) -> float | None:
         raise SeisnbError(f"{label}: {typed[:30]!r} is not a number. Type digits only, such as 12.5.")
     value = float(typed.replace(",", "."))
     return int(value) if value.is_integer() else value
+
+
+def typed_numbers(typed: str, label: str) -> list[float]:
+    """A list of numbers. Commas part them too, unless blanks or semicolons already do.
+
+    >>> typed_numbers("1,2.5, 3", "Values"), typed_numbers("0,5 1,5", "Values")
+    ([1, 2.5, 3], [0.5, 1.5])
+    """
+    decimal_commas = re.search(r"\d[\s;]+[-\d]", typed) and "." not in typed and ", " not in typed
+    tokens = re.split(r"[\s;]+" if decimal_commas else r"[\s;,]+", typed.strip().strip("[]()"))
+    return [number for token in tokens if (number := typed_number(token, label)) is not None]

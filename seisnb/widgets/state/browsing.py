@@ -7,9 +7,9 @@ import numpy as np
 from ...data.arrays import Array
 from ...data.errors import SeisnbError
 from ...data.gather import Gather
+from ...data.sorting import ALIASES, SortIndex
 from ...data.words import POSITIONS, WORDS, unit_of
 from ...io.line import Line
-from ...io.sorting import ALIASES, SortIndex
 from .memo import Memo
 from .workspace import Workspace
 

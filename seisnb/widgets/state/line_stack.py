@@ -1,6 +1,7 @@
 """The stack of the whole line, kept up to date piece by piece."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ...core.moveout import nmo, stack
 from ...data.arrays import Array
 from ...data.errors import SeisnbError
 from ...data.gather import Gather
+from ...data.sorting import block_edges
 from ...data.velocity import VelocityField
 from .workspace import Workspace
 
@@ -16,11 +18,11 @@ _BLOCK_SAMPLES = 3_000_000
 
 def _blocks(workspace: Workspace) -> list[slice]:
     """Runs of CMPs, counted from 0, that are quick to stack and small to hold."""
-    starts = workspace.line._index("cdp").starts
-    firsts = np.unique(starts[:-1] // max(_BLOCK_SAMPLES // workspace.line.n_samples, 1), return_index=True)[
-        1
+    line = workspace.line
+    return [
+        slice(*ends)
+        for ends in pairwise(block_edges(line._index("cdp").starts, _BLOCK_SAMPLES // line.n_samples))
     ]
-    return [slice(int(a), int(b)) for a, b in zip(firsts, [*firsts[1:], len(starts) - 1], strict=True)]
 
 
 def _stacked(workspace: Workspace, cmps: slice, field: VelocityField, stretch: float) -> Gather:

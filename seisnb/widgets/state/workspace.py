@@ -1,13 +1,12 @@
 """One line with its picks, their undo history, and the file that they are kept in."""
 
 import threading
+import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ...core.conditioning import without_traces
+from ...core.conditioning import kill_traces
 from ...core.geometry import assign_geometry, bin_cmps
 from ...core.muting import mute
 from ...data.arrays import Array
@@ -28,6 +27,7 @@ from .messages import Messages
 CONDITIONING = ("bandpass", "time_gain", "agc", "balance")
 _DEFAULT_CONDITIONING: dict[str, Any] = {"agc": {}}
 _UNDO_STEPS = 1000
+_NUDGE_SECONDS = 1.0
 
 Listener = Callable[[set[Key]], None]
 
@@ -64,6 +64,7 @@ class Workspace:
         self._undo: list[Changes] = []
         self._redo: list[Changes] = []
         self._before_drag: Project | None = None
+        self._nudged: tuple[object, float, Changes | None] = None, 0.0, None
         self._lock = threading.RLock()
 
     @property
@@ -122,9 +123,8 @@ class Workspace:
     def traces(self, numbers: Array, muted: bool = True) -> Gather:
         """Traces by their place in the file, after kills, conditioning and mutes."""
         gather = self._line.take(numbers)
-        dead = np.isin(numbers, self.setting("killed", []))
-        if dead.any():
-            gather = without_traces(gather, dead)
+        if killed := self.setting("killed", []):
+            gather = kill_traces(gather, killed)
         for name, arguments in self.conditioning.items():
             gather = STEPS[name](gather, **arguments)
         return self._muted(gather) if muted else gather
@@ -152,7 +152,7 @@ class Workspace:
         self.store("geometry", None if arguments is None else dict(arguments), undoable=True)
 
     def toggle_kill(self, trace: int) -> None:
-        """Kill the trace at this place in the file, counted from 0, or bring it back."""
+        """Kill the trace at this place in the file, counted from 1, or bring it back."""
         self.store("killed", sorted({*self.setting("killed", [])} ^ {int(trace)}) or None, undoable=True)
 
     @property
@@ -199,6 +199,14 @@ class Workspace:
             before = self._project
             if changed := self._adopt(with_changes(before, changes)):
                 self._finish(before, changed, undoable)
+
+    def _nudge(self, name: str, value: Any, control: object) -> None:
+        """Store a setting as an undo step, which a quick next change by the same control joins."""
+        with self._lock:
+            last_control, last_time, last_step = self._nudged
+            joins = control == last_control and time.monotonic() - last_time < _NUDGE_SECONDS
+            self.store(name, value, undoable=not (joins and self._undo and self._undo[-1] is last_step))
+            self._nudged = control, time.monotonic(), self._undo[-1] if self._undo else None
 
     def _replace(self, section: str, content: Mapping[Any, Any]) -> None:
         removed = {(section, name): None for name in getattr(self._project, section)}

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..data.arrays import Array, typical_spacing
-from ..data.headers import Headers
+from .arrays import Array, typical_spacing
+from .headers import Headers
 
 ALIASES = {"shot": "fldr", "cmp": "cdp", "channel": "tracf"}
 # Within a gather, traces are ordered by this header. Other gathers keep the file's order.
@@ -22,8 +22,20 @@ class SortIndex:
         """The trace numbers of gathers `first` up to `stop`, counted from 0."""
         return self.order[self.starts[max(first, 0)] : self.starts[min(stop, len(self.values))]]
 
+    def gather_of_trace(self) -> Array:
+        """For each trace, the gather that it is in, counted from 0."""
+        gathers = np.empty(len(self.order), np.int64)
+        gathers[self.order] = np.repeat(np.arange(len(self.values)), np.diff(self.starts))
+        return gathers
+
     def nearest(self, value: float) -> int:
         return int(np.abs(self.values - value).argmin())
+
+
+def block_edges(starts: Array, traces: int) -> list[int]:
+    """Where to cut gathers that begin at `starts` into blocks of about so many traces, counted in gathers."""
+    firsts = np.unique(starts[:-1] // max(traces, 1), return_index=True)[1]
+    return [*firsts.tolist(), len(starts) - 1]
 
 
 def sort_index(headers: Headers, key: str) -> SortIndex:

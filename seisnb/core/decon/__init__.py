@@ -1,0 +1,1 @@
+"""Deconvolution: known wavelets, prediction filters, the Lp norm, and spectral balancing."""

@@ -1,0 +1,112 @@
+"""What the statistical deconvolutions share: their parameters, and the window that a filter is designed on."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import numpy as np
+
+from ...data.arrays import Array
+from ...data.errors import SeisnbError
+from ...data.gather import Gather
+from ...data.parameters import Needs, Param
+from ..conditioning import duration
+from ..resampling import time_range, window_samples
+
+# Even with no prewhitening asked for, this much keeps band-limited data from making the equations singular.
+LEAST_PREWHITENING = 1e-10
+
+
+def on_samples(gather: Gather, seconds: float, share: float) -> float:
+    """A default length: so many seconds, but at most a share of the record, in whole samples."""
+    return round(max(round(min(seconds, share * duration(gather)) / gather.dt), 1) * gather.dt, 12)
+
+
+def length_param(about: str, seconds: float, share: float) -> Param:
+    return Param(
+        f"{about}; by default {seconds:g} s, or less on a short record",
+        "s",
+        above=0,
+        slider=lambda gather: (gather.dt, max(4 * on_samples(gather, seconds, share), 2 * gather.dt)),
+        auto=lambda gather: on_samples(gather, seconds, share),
+    )
+
+
+Length = Annotated[float | None, length_param("Length of the filter", 0.12, 0.1)]
+Prewhitening = Annotated[
+    float, Param("White noise added for stability: 0.01 is 1 %", low=0, high=10, slider=(1e-5, 0.3), log=True)
+]
+Channels = Annotated[
+    int, Param("Neighbouring traces that each trace is predicted from", low=1, high=25, slider=(1, 9))
+]
+DesignStart = Annotated[
+    float | None,
+    Param("Top of the design window at zero offset", "s", slider=time_range, auto=lambda g: time_range(g)[0]),
+]
+DesignEnd = Annotated[
+    float | None,
+    Param(
+        "Base of the design window at zero offset", "s", slider=time_range, auto=lambda g: time_range(g)[1]
+    ),
+]
+Moveout = Annotated[
+    float,
+    Param("The window follows hyperbolas of this velocity; 0 keeps it flat", "m/s", low=0, slider=(0, 5000)),
+]
+
+
+def needs_for_channels(arguments: Mapping[str, Any]) -> Needs:
+    return "shots" if arguments["channels"] > 1 else "traces"
+
+
+def lag_count(gather: Gather, name: str, seconds: float | None) -> int:
+    assert seconds is not None
+    if not 0.5 < seconds / gather.dt < gather.n_samples:
+        raise SeisnbError(
+            f"{name}={seconds:g} s does not fit traces of {duration(gather):g} s sampled at {gather.dt:g} s. "
+            "Give seconds, from one sample to well under the record."
+        )
+    return round(seconds / gather.dt)
+
+
+def window_times(offsets: Array, time: float, moveout: float) -> Array:
+    """An edge of the design window at these offsets."""
+    delay = np.hypot(time, offsets / moveout) - abs(time) if moveout else np.zeros(np.shape(offsets))
+    return time + delay
+
+
+def design_windows(
+    gather: Gather, start: float | None, end: float | None, moveout: float, span: int
+) -> Array:
+    """Each trace's first sample and stop, as [trace, 2], for a filter that reaches over `span` samples.
+
+    Where moveout pushes the window off the end of a trace, it is held to twice that span.
+    """
+    flat = window_samples(gather, start, end)
+    if flat.stop - flat.start <= span:
+        raise SeisnbError(
+            f"The filter reaches over {span * gather.dt:g} s, and its design window is only "
+            f"{(flat.stop - flat.start) * gather.dt:g} s long. Shorten the filter or widen the window; "
+            "eight times the filter is a good size."
+        )
+    offsets, n = gather.headers["offset"], gather.n_samples
+    first, last = (
+        np.rint(np.minimum((window_times(offsets, gather.times[edge], moveout) - gather.t0) / gather.dt, n))
+        for edge in (flat.start, flat.stop - 1)
+    )
+    least = min(2 * span, flat.stop - flat.start)
+    stop = np.minimum(np.maximum(last + 1, first + least), n)
+    return np.stack([np.minimum(first, stop - least), stop], axis=1).astype(np.int64)
+
+
+def neighbourhoods(gather: Gather, windows: Array, channels: int) -> tuple[Array, Array]:
+    """The traces with something to design on, and for each the `channels` nearest of them, itself first."""
+    samples = np.arange(gather.n_samples)
+    live = np.flatnonzero(
+        ((gather.data != 0) & (samples >= windows[:, :1]) & (samples < windows[:, 1:])).any(axis=1)
+    )
+    size = min(channels, len(live))
+    place = np.arange(len(live))[:, np.newaxis]
+    members = np.clip(place - (size - 1) // 2, 0, len(live) - size) + np.arange(size)
+    return live, live[
+        np.take_along_axis(members, np.abs(members - place).argsort(axis=1, kind="stable"), axis=1)
+    ]

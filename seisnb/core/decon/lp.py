@@ -1,0 +1,215 @@
+"""Deconvolution of mixed-phase wavelets, by making the output sparse."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, NamedTuple
+
+import numpy as np
+
+from ...data.arrays import Array
+from ...data.compiled import in_parallel, kernel
+from ...data.gather import Gather
+from ...data.parameters import Needs, Param, step
+from ..conditioning import keep_muted
+from .design import DesignEnd, DesignStart, Moveout, Prewhitening, design_windows, lag_count, length_param
+from .levinson import SLACK, design_predictor, solve_positive, subtract_convolved
+
+_LEAST_PREWHITENING = 1e-6  # it also rounds the norm's corner at zero, where the weights would be infinite
+_TRIAL_ITERATIONS = 8
+_SETTLED = 1e-5
+
+
+def _needs(arguments: Mapping[str, Any]) -> Needs:
+    return "shots" if arguments["design"] == "gather" else "traces"
+
+
+@step(_needs)
+def lp_decon(
+    gather: Gather,
+    length: Annotated[float | None, length_param("Length of each of the two filters", 0.048, 0.03)] = None,
+    p: Annotated[float, Param("The norm: 1 favours sparse output, 2 is least squares", low=1, high=2)] = 1.0,
+    prewhitening: Prewhitening = 0.0002,
+    *,
+    solve: Annotated[
+        Literal["joint", "sequential"],
+        Param("Both filters together, or the causal and then the anticausal one"),
+    ] = "joint",
+    design: Annotated[
+        Literal["trace", "gather"],
+        Param("Filters for each trace, or one pair that keeps the gather's traces aligned"),
+    ] = "trace",
+    iterations: Annotated[int, Param("The most reweightings", low=1, high=1000, slider=(1, 100))] = 30,
+    start: DesignStart = None,
+    end: DesignEnd = None,
+    moveout: Moveout = 0.0,
+) -> Gather:
+    """Deconvolve with a causal and an anticausal filter that minimise the Lp norm of the output.
+
+    The data tell neither the sign nor the exact time of a mixed-phase wavelet, so the output may be
+    reversed or shifted by a few samples. With design="gather" that is the same on every trace.
+
+    Notes
+    -----
+    e = a ∗ b ∗ x, with a = (1, a₁ … a_N) causal and b its anticausal counterpart, minimises
+    Σ (e² + ε σ² |a ∗ b|²)^(p/2), where σ is the RMS of x and ε the prewhitening. Each iteration is a
+    Gauss-Newton step on the least-squares problem with weights (e² + …)^(p/2 − 1). "sequential" is the
+    order of Vergne (2017, 1.3.1), whose step is 2/p times this one and overshoots near p = 1. There
+    the causal filter whitens the spectrum alone, and leaves a phase error that the second cannot undo.
+    "joint" tries a minimum-phase, a maximum-phase and a zero-phase start, and goes on with the best.
+    """
+    n_lags = lag_count(gather, "length", length)
+    windows = design_windows(gather, start, end, moveout, 2 * n_lags)
+    norm = _Norm(p, max(prewhitening, _LEAST_PREWHITENING))
+    groups = [slice(None)] if design == "gather" else [slice(i, i + 1) for i in range(len(gather))]
+    out, margin = np.zeros_like(gather.data), 2 * n_lags + SLACK
+
+    def work(first: int, stop: int) -> None:
+        for group in groups[first:stop]:
+            x = _design_series(gather.data[group], windows[group], margin)
+            filters = (
+                np.zeros(2 * n_lags) if x is None else _fit(x, n_lags, norm, solve == "joint", iterations)
+            )
+            for trace, result in zip(gather.data[group], out[group], strict=True):
+                padded = np.zeros(len(trace) + 4 * margin)
+                padded[2 * margin : -2 * margin] = trace
+                result[:] = _anticausal(_causal(padded, filters), filters)[2 * margin : -2 * margin]
+
+    in_parallel(work, len(groups), grain=1)
+    return gather.with_data(keep_muted(out, gather.data))
+
+
+class _Norm(NamedTuple):
+    p: float
+    prewhitening: float
+
+
+def _design_series(data: Array, windows: Array, margin: int) -> Array | None:
+    """The live windows one after another, each with an RMS of 1 and zeros around it, and then a unit spike.
+
+    The spike's response is the filter itself, which is how prewhitening enters the sums.
+    """
+    cut = (trace[first:stop].astype(float) for trace, (first, stop) in zip(data, windows, strict=True))
+    gap = np.zeros(margin)
+    parts = [
+        part for samples in cut if samples.any() for part in (samples / np.sqrt(np.mean(samples**2)), gap)
+    ]
+    return np.concatenate([gap, gap, *parts, [1], gap, gap[1:]]) if parts else None
+
+
+def _wiener(x: Array, length: int, prewhitening: float) -> Array:
+    n = len(x) - 2 * (2 * length + SLACK) - length  # up to where the spike's response may begin
+    segment, out = np.zeros((1, len(x))), np.empty((1, length))
+    segment[0, :n] = x[:n]
+    design_predictor(segment, n, 1, prewhitening, out)
+    return out[0]
+
+
+def _fit(x: Array, length: int, norm: _Norm, joint: bool, iterations: int) -> Array:
+    """The prediction coefficients of the causal filter, followed by those of the anticausal one."""
+    wiener, none = _wiener(x, length, norm.prewhitening), np.zeros(length)
+    filters = np.concatenate([wiener, none])
+    if not joint:
+        _descend(x, filters, 0, length, *norm, iterations)
+        filters[length:] = _wiener(_causal(x, filters), length, norm.prewhitening)
+        _descend(x, filters, length, 2 * length, *norm, iterations)
+        return filters
+    if norm.p < 2:  # least squares is blind to phase; there the minimum-phase answer is the customary one
+        root = np.zeros(length)  # the square root of the Wiener filter, term by term
+        for k in range(length):
+            root[k] = (wiener[k] + root[:k] @ root[:k][::-1]) / 2
+        starts = [filters, np.concatenate([none, wiener]), np.concatenate([root, root])]
+        trial = min(iterations, _TRIAL_ITERATIONS)
+        filters = min(starts, key=lambda start: _descend(x, start, 0, 2 * length, *norm, trial))
+        iterations -= trial
+    _descend(x, filters, 0, 2 * length, *norm, iterations)
+    return filters
+
+
+@kernel
+def _causal(x: Array, filters: Array) -> Array:
+    """x less its prediction from the past. Its ends must be zeros, for longer than the filter."""
+    out, length = x.copy(), len(filters) // 2
+    subtract_convolved(x, length + SLACK - 1, filters[:length], out[length + SLACK :])
+    return out
+
+
+@kernel
+def _anticausal(x: Array, filters: Array) -> Array:
+    out, length = x.copy(), len(filters) // 2
+    backwards = np.empty(length)
+    for k in range(length):
+        backwards[k] = filters[-1 - k]
+    subtract_convolved(x, SLACK + length, backwards, out[SLACK:-length])
+    return out
+
+
+@kernel
+def _weigh(error: Array, split: int, p: float, prewhitening: float, weights: Array) -> float:
+    """Fill in the weights, and give the cost. The data's errors lie before `split`, the spike's after it."""
+    floor = cost = total = 0.0
+    for t in range(split, len(error)):
+        floor += prewhitening * error[t] ** 2
+    if p == 1:  # spelled out, because a general power takes ten times as long
+        for t in range(split):
+            weights[t] = 1 / np.sqrt(error[t] ** 2 + floor)
+    else:
+        for t in range(split):
+            weights[t] = np.float32(error[t] ** 2 + floor) ** np.float32(p / 2 - 1)
+    for t in range(split):
+        cost += weights[t] * (error[t] ** 2 + floor)
+        total += weights[t]
+    weights[split:] = prewhitening * total
+    return cost
+
+
+@kernel
+def _descend(
+    x: Array, filters: Array, first: int, last: int, p: float, prewhitening: float, iterations: int
+) -> float:
+    """Improve coefficients `first` up to `last` in place, and give the cost."""
+    length, size = len(filters) // 2, last - first
+    split, n = len(x) - 2 * (2 * length + SLACK) - length, len(x) - 2 * length
+    weights, roots, columns = np.empty(len(x)), np.empty(n), np.empty((size + 1, n), np.float32)
+    normal, change = np.empty((size, size)), np.empty((size, 1))
+    behind = _causal(x, filters)
+    error = _anticausal(behind, filters)
+    cost = _weigh(error, split, p, prewhitening, weights)
+    for _ in range(iterations):
+        for t in range(n):
+            roots[t] = np.sqrt(weights[length + t])
+        # A causal coefficient acts on the anticausally filtered trace, delayed; and the reverse.
+        ahead = _anticausal(x, filters)
+        for i in range(size + 1):
+            k = first + i
+            source = (
+                error[length:] if i == size else ahead[length - k - 1 :] if k < length else behind[k + 1 :]
+            )
+            for t in range(n):
+                columns[i, t] = roots[t] * source[t]
+        for i in range(size):
+            for j in range(i + 1):
+                normal[i, j] = _dot(columns[i], columns[j])
+            normal[i, i] *= 1 + 1e-5  # above the rounding of the float32 sums
+            change[i, 0] = _dot(columns[i], columns[size])
+        if not solve_positive(normal, change):
+            break
+        earlier, start = cost, filters.copy()
+        # Reweighting is cautious, so a longer step is tried first; shorter ones if the cost rises.
+        for stride in (1 + 0.8 * (2 - p), 1.0, 0.3, 0.0):
+            for i in range(size):
+                filters[first + i] = start[first + i] + stride * change[i, 0]
+            behind = _causal(x, filters)
+            error = _anticausal(behind, filters)
+            cost = _weigh(error, split, p, prewhitening, weights)
+            if cost < earlier:
+                break
+        if cost > earlier * (1 - _SETTLED):
+            break
+    return cost
+
+
+@kernel
+def _dot(a: Array, b: Array) -> float:
+    total = np.float32(0)
+    for t in range(len(a)):
+        total += a[t] * b[t]
+    return float(total)

@@ -1,0 +1,146 @@
+"""Spiking and gapped Wiener-Levinson deconvolution, and the autocorrelations that guide them."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+
+from ...data.arrays import Array
+from ...data.compiled import copy_into, in_parallel, kernel
+from ...data.gather import Gather
+from ...data.parameters import Param, step
+from ..conditioning import keep_muted
+from .design import (
+    LEAST_PREWHITENING,
+    Channels,
+    DesignEnd,
+    DesignStart,
+    Length,
+    Moveout,
+    Prewhitening,
+    design_windows,
+    lag_count,
+    length_param,
+    needs_for_channels,
+    neighbourhoods,
+)
+from .direct import direct_errors
+from .levinson import SLACK, correlate, design_predictor, subtract_convolved
+
+
+@step()
+def spiking_decon(
+    gather: Gather,
+    length: Length = None,
+    prewhitening: Prewhitening = 0.01,
+    *,
+    start: DesignStart = None,
+    end: DesignEnd = None,
+    moveout: Moveout = 0.0,
+) -> Gather:
+    """Compress a minimum-phase wavelet to a spike, trace by trace.
+
+    This is `predictive_decon` with a gap of one sample, and equals `supef maxlag=length`. It takes the
+    reflectivity to be white and the wavelet to be the same throughout the design window.
+    """
+    return predictive_decon(gather, gather.dt, length, prewhitening, start=start, end=end, moveout=moveout)
+
+
+@step(needs_for_channels)
+def predictive_decon(
+    gather: Gather,
+    gap: Annotated[float | None, length_param("Prediction distance", 0.032, 0.025)] = None,
+    length: Annotated[float | None, length_param("Length of the filter", 0.2, 0.1)] = None,
+    prewhitening: Prewhitening = 0.01,
+    channels: Channels = 1,
+    *,
+    start: DesignStart = None,
+    end: DesignEnd = None,
+    moveout: Moveout = 0.0,
+    solver: Annotated[
+        Literal["levinson", "direct"],
+        Param("Normal equations, or the recursion on errors; the result is the same"),
+    ] = "levinson",
+) -> Gather:
+    """Remove from each trace what its past predicts: reverberations, and the wavelet's tail after the gap.
+
+    With several channels the past of the neighbouring traces, in the gather's order, is used too. Dead
+    traces are passed over, and muted zones stay zero.
+
+    Notes
+    -----
+    e[t] = x[t] − Σ_c Σ_k h[c, k] x_c[t − gap − k], for lags from gap to gap + length − dt, where h
+    minimises Σ e² over the design window, with zeros outside it (Vergne, 2017, 1.2.2; Lima, 2007,
+    appendices A and B). The zero lag of each autocorrelation is multiplied by 1 + prewhitening.
+    """
+    n_gap, n_lags = lag_count(gather, "gap", gap), lag_count(gather, "length", length)
+    windows = design_windows(gather, start, end, moveout, n_gap + n_lags - 1)
+    prewhitening = max(prewhitening, LEAST_PREWHITENING)
+    if channels > 1 or solver == "direct":
+        traces, members = neighbourhoods(gather, windows, channels)
+        out = gather.data.copy()
+    else:  # alone, a dead trace simply gets a filter of zeros
+        traces, members = np.arange(len(gather)), np.arange(len(gather))[:, np.newaxis]
+        out = np.empty_like(gather.data)
+    if solver == "direct":
+        for trace, group in zip(traces, members, strict=True):
+            out[trace] = direct_errors(
+                gather.data[group], slice(*windows[trace]), n_gap, n_lags, prewhitening
+            )
+    elif len(traces):
+        in_parallel(_predict, len(traces), gather.data, members, windows, n_gap, n_lags, prewhitening, out)
+    return gather.with_data(keep_muted(out, gather.data))
+
+
+@kernel
+def _predict(
+    start: int,
+    stop: int,
+    data: Array,
+    members: Array,
+    windows: Array,
+    gap: int,
+    length: int,
+    prewhitening: float,
+    out: Array,
+) -> None:
+    n, channels, margin = data.shape[1], members.shape[1], gap + length + SLACK
+    segments, past = np.zeros((channels, n + margin)), np.zeros(margin + n)
+    filters, error = np.empty((channels, length)), np.empty(n)
+    for group in members[start:stop]:
+        first, last = windows[group[0]]
+        for c in range(channels):
+            copy_into(segments[c], data[group[c], first:last])
+            segments[c, last - first : last - first + margin] = 0
+        design_predictor(segments, last - first, gap, prewhitening, filters)
+        copy_into(error, data[group[0]])
+        for c in range(channels):
+            copy_into(past[margin:], data[group[c]])
+            subtract_convolved(past, margin - gap, filters[c], error)
+        copy_into(out[group[0]], error)
+
+
+@step()
+def autocorrelation(
+    gather: Gather,
+    length: Annotated[float | None, length_param("The longest lag", 0.6, 0.3)] = None,
+    *,
+    start: DesignStart = None,
+    end: DesignEnd = None,
+    moveout: Moveout = 0.0,
+) -> Gather:
+    """Each trace's autocorrelation over a design window, from lag zero, where it is scaled to 1."""
+    out = np.empty((len(gather), lag_count(gather, "length", length) + 1), np.float32)
+    in_parallel(_autocorrelate, len(out), gather.data, design_windows(gather, start, end, moveout, 1), out)
+    return gather.with_data(out, t0=0.0)
+
+
+@kernel
+def _autocorrelate(start: int, stop: int, data: Array, windows: Array, out: Array) -> None:
+    segment, lags = np.empty(data.shape[1] + out.shape[1] + SLACK), np.empty(out.shape[1])
+    for trace in range(start, stop):
+        first, last = windows[trace]
+        copy_into(segment, data[trace, first:last])
+        segment[last - first :] = 0
+        correlate(segment, segment, last - first, lags)
+        for lag in range(len(lags)):
+            out[trace, lag] = lags[lag] / (lags[0] + 1e-300)

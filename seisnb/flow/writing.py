@@ -1,0 +1,109 @@
+"""A flow as text: TOML, Python, and lines for a SEG-Y text header."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from .._version import __version__
+from ..data.errors import counted
+from ..data.mute import Mute
+from ..data.parameters import is_built_in
+from ..data.velocity import VelocityField
+from ..io.picks.plain import mute_table
+from .steps import FlowStep
+
+FORMAT = 1
+
+
+def toml_text(overrides: Mapping[str, Any], tables: Sequence[Mapping[str, Any]]) -> str:
+    lines = [f"format = {FORMAT}"]
+    if overrides:
+        lines += ["", "[input]", *_assignments(overrides)]
+    for table in tables:
+        # Picks get a table of their own, with one line to a CMP.
+        picks = {
+            key: value for key, value in table.items() if isinstance(value, Mapping) and "file" not in value
+        }
+        lines += [
+            "",
+            "[[step]]",
+            *_assignments({key: value for key, value in table.items() if key not in picks}),
+        ]
+        for key, value in picks.items():
+            lines += ["", f"[step.{_key(key)}]", *_assignments(value)]
+    return "\n".join(lines) + "\n"
+
+
+def _assignments(table: Mapping[str, Any]) -> list[str]:
+    return [f"{_key(key)} = {_toml(value)}" for key, value in table.items()]
+
+
+def _key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _toml(key)
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(_assignments(value)) + " }"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    if isinstance(value, str | bool):
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return repr(value)
+
+
+def python_text(overrides: Mapping[str, Any], steps: Sequence[FlowStep], source: str, target: str) -> str:
+    imports = ["import seisnb as sn"]
+    for function in dict.fromkeys(step.function for step in steps if not is_built_in(step.function)):
+        name, module = function.__name__, function.__module__
+        importable = module != "__main__" and function.__qualname__ == name and name.isidentifier()
+        imports.append(
+            f"from {module} import {name}" if importable else f"# Define {name} here, as you did before."
+        )
+    lines = [*imports, "", f"flow = sn.Flow({f'overrides={dict(overrides)!r}' if overrides else ''})"]
+    for step in steps:
+        words = [f"sn.{step.name}" if is_built_in(step.function) else step.name]
+        words += [f"{name}={_python(value)}" for name, value in step.arguments.items()]
+        words += ["enabled=False"] * (not step.enabled) + [f"gathers={step.gathers!r}"] * bool(step.gathers)
+        lines.append(f"flow = flow.then({', '.join(words)})")
+    return "\n".join([*lines, "", f"flow.run({source!r}, {target!r})"]) + "\n"
+
+
+def _python(value: Any) -> str:
+    if isinstance(value, VelocityField):
+        rows = "".join(
+            f"\n    {cdp}: ({f.times.tolist()}, {f.velocities.tolist()})," for cdp, f in value.items()
+        )
+        return f"sn.VelocityField({{{rows}\n}})"
+    if isinstance(value, Mute):
+        rest = ", ".join(f"{name}={item!r}" for name, item in mute_table(value).items() if name != "picks")
+        return f"sn.Mute({value.kind!r}, {dict(value.picks)!r}, {rest})"
+    return repr(list(value) if isinstance(value, tuple) else value)
+
+
+def history_lines(steps: Sequence[FlowStep]) -> list[str]:
+    """One line to a step, with the defaults spelled out; picks and long lists are only described."""
+    lines = [f"seisnb {__version__} flow:"]
+    for number, step in enumerate(steps, 1):
+        words = [
+            f"{name}={_brief(step, name, value)}"
+            for name, value in step.values.items()
+            if value is not None or name in step.arguments
+        ]
+        lines.append(
+            " ".join([f"{number}. {step.name}", *words, *[f"gathers={step.gathers}"] * bool(step.gathers)])
+        )
+    return lines
+
+
+def _brief(step: FlowStep, name: str, value: Any) -> str:
+    if name in step.files:
+        return str(step.files[name]["file"].name)
+    if isinstance(value, VelocityField):
+        return f"(picks at {counted(len(value), 'CMP')})"
+    if isinstance(value, Mute):
+        return f"({value.kind} mute at {counted(len(value.picks), 'gather')})"
+    if isinstance(value, tuple | list):
+        return ",".join(map(str, value)) if len(value) <= 8 else f"({len(value)} values)"
+    return str(value)

@@ -1,0 +1,1 @@
+"""The before-and-after panel that serves every step, and the wavelet bench."""
