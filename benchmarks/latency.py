@@ -81,6 +81,34 @@ def main():
             gather.click(-1500, 1.5)
             until(lambda: gather.dots() == 1)
             drag(page, gather, (-1500, 1.5), ["mute-output"], "Mute point to muted shot")
+            page.close()
+        sliders(browser, path)
+
+
+def sliders(browser, path):
+    steps = {
+        "spiking_decon": {},
+        "predictive_decon": {},
+        "predictive_decon, 5 channels": {"channels": 5},
+        "lp_decon": {},
+        "adaptive_decon": {},
+        "adaptive_decon, 5 channels": {"channels": 5},
+    }
+    with serve(path, "--app", "decon") as server:
+        for label, arguments in steps.items():
+            flow = [{"name": label.partition(",")[0], **arguments}]
+            sn.write_project(f"{path}.seisnb.json", sn.Project(settings={"flow": flow}))
+            page = new_page(browser, [])
+            page.goto(server.address)
+            Plot(page, "lags-output").wait()
+            page.evaluate(WATCH, ["output", "third", "lags-output"])
+            page.locator(".sn-set-prewhitening:visible .noUi-handle").focus()
+            lags = []
+            for key in ["ArrowRight"] * 6 + ["ArrowLeft"] * 6:
+                page.keyboard.press(key)
+                lags.append(lag(page))
+            report(f"Slider to a 120-trace shot: {label}", lags)
+            page.goto("about:blank")
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from tests.browser.driving import Plot, chromium, message, new_page, press, serve, until
+from tests.browser.driving import Plot, chromium, message, new_page, press, serve, type_into, until
 
 PICTURES = Path(__file__).resolve().parents[1] / "apps" / "pictures"
 
@@ -23,6 +23,11 @@ def main():
         page.goto(server.url("gathers?sample=marine_line.sgy"))
         Plot(page, "gather").wait().hover(-800, 1.2)
         keep(page, "gathers")
+
+        page.goto(server.url("decon?sample=wavelet_shots.sgy"))
+        Plot(page, "lags-output").wait()
+        type_into(page, ".sn-set-length", 0.2)
+        keep(page, "decon")
 
         page.goto(server.url("velocity?sample=marine_line.sgy"))
         press(page, "Mutes")

@@ -42,6 +42,7 @@
         const text = typeof data === "string" ? data : data.byteLength < 1500 ? new TextDecoder().decode(data) : "";
         if (!/"execution_state": ?"(restarting|dead)"/.test(text)) return;
         stopped = true;
+        document.getElementById("rendered_cells").style.visibility = "hidden"; // its widgets fall apart
         lost("The computation behind this page has stopped.");
       });
     }

@@ -102,9 +102,10 @@ def agc_gain(gather: Gather) -> Array:
     power = (gather.data / max(float(np.abs(gather.data).max()), 1e-37)).astype(float) ** 2
     for _ in range(2):
         power = uniform_filter1d(power, max(round(min(0.3, duration(gather) / 6) / gather.dt), 1), axis=1)
-    # The floor keeps the quiet before the first arrivals from being raised to full strength.
-    gain = (np.maximum(power, 0) + 1e-4 * power.mean(axis=1, keepdims=True) + 1e-14) ** -0.5
-    return (gain / gain.max()).astype(np.float32)
+    # The quiet before a trace's strongest arrival is not raised to full strength.
+    early = np.arange(gather.n_samples) < power.argmax(axis=1, keepdims=True)
+    gain = (np.maximum(power, np.where(early, 0.03, 1e-8) * power.max(axis=1, keepdims=True)) + 1e-14) ** -0.5
+    return (gain / gain.min()).astype(np.float32)
 
 
 @kernel

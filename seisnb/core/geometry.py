@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..data.arrays import Array, typical_spacing
 from ..data.errors import SeisnbError
+from ..data.gather import Gather
 from ..data.headers import Headers
 from ..data.parameters import Param, step
 
@@ -127,6 +128,25 @@ def bin_cmps(traces: Traces, bin_size: BinSize = None) -> Traces:
     centre = np.angle(clustering) / (2 * np.pi) if abs(clustering) > 0.2 else 0.0
     number = np.floor(bins - centre + 0.5 + 1e-6).astype(np.int64)
     return traces.with_headers(cdp=number - number.min() + 1)
+
+
+def nearest_channel(shot: Gather) -> int:
+    """The trace, counted from 0, that the first arrivals reach earliest: a guess at where the shot stood."""
+    energy = np.cumsum(shot.data.astype(float) ** 2, axis=1)
+    onsets = np.where(energy[:, -1] > 0, (energy > 0.03 * energy[:, -1:]).argmax(axis=1), shot.n_samples)
+    # A V is fitted by least absolute error, which noisy and auxiliary traces hardly move.
+    misfits = []
+    for apex in range(len(shot)):
+        distance = np.abs(np.arange(len(shot)) - apex)
+        near = distance <= np.median(distance)
+        slope = 0.0
+        if not near.all():
+            slope = (np.median(onsets[~near]) - np.median(onsets[near])) / (
+                np.median(distance[~near]) - np.median(distance[near])
+            )
+        residual = onsets - max(slope, 0) * distance
+        misfits.append(np.abs(residual - np.median(residual)).mean())
+    return int(np.argmin(misfits))
 
 
 def fold(traces: HasHeaders) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ from ..data.gather import Gather
 from ..data.grid import Grid
 from ..data.limits import check_grid
 from ..data.parameters import Param, checked, step
-from ..data.velocity import Velocity, as_field
+from ..data.velocity import Velocity, as_field, check_velocities
 
 Stretch = Annotated[
     float | None, Param("Stretch limit: 1.5 allows 50 %; None mutes nothing", above=1, slider=(1.05, 3))
@@ -200,6 +200,7 @@ def trial_velocities(velocities: ArrayLike) -> Array:
     trial = finite_vector("velocities", velocities)
     if not len(trial) or trial.min() <= 0 or (np.diff(trial) <= 0).any():
         raise SeisnbError("velocities must be positive and increasing, such as np.arange(1400, 4000, 20).")
+    check_velocities(trial)
     return trial
 
 

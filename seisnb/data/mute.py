@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Array, finite_vector
 from .errors import SeisnbError, nearest_name
-from .velocity import gather_number
+from .velocity import check_times, gather_number
 from .words import WORDS
 
 MuteKind = Literal["top", "bottom", "surgical"]
@@ -67,6 +67,7 @@ class Mute:
             pairs = [(abs(offset) if self.symmetric else offset, time) for offset, time in pairs]
         except (TypeError, ValueError):
             raise SeisnbError(f"{where} must be a list of (offset, time) pairs.") from None
+        check_times(np.array([time for _, time in pairs]))
         return tuple(pairs if self.kind == "surgical" else sorted(pairs))
 
     def with_points(self, number: int, points: Iterable[ArrayLike]) -> "Mute":

@@ -57,8 +57,11 @@ class Declared:
     choices: tuple[Any, ...]
     param: Param
 
-    def check(self, value: Any) -> Any:
-        """The value as the function wants it, or an error that names the allowed ones."""
+    def check(self, value: Any, traces: Any = None) -> Any:
+        """The value as the function wants it, or an error that names the allowed ones.
+
+        With `traces`, a Gather or a Line, a time far beyond their record is taken for milliseconds.
+        """
         if value is None and self.optional:
             return None
         if self.choices:
@@ -69,7 +72,15 @@ class Declared:
                 raise SeisnbError(f"{self.name}={value!r} must be true or false.")
             return bool(value)
         elif self.kind in (float, int):
-            return self._check_number(value)
+            number = self._check_number(value)
+            if self.param.unit == "s" and abs(number) >= 10 and hasattr(traces, "times"):
+                record = float(np.abs(traces.times).max())
+                if abs(number) > 2 * record:
+                    raise SeisnbError(
+                        f"{self.name}={number:g} s is far longer than the record of {record:g} s. "
+                        f"For {number:g} ms, give {number / 1000:g}."
+                    )
+            return number
         elif self.kind in (Gather, Grid) and not isinstance(value, self.kind):
             remedy = " Take line.gather(...) or line.load() from it." if hasattr(value, "load") else ""
             raise SeisnbError(
@@ -127,7 +138,7 @@ def checked(function: Function) -> Function:
         values = bound.arguments
         for name, parameter in parameters.items():
             try:
-                values[name] = parameter.check(values[name])
+                values[name] = parameter.check(values[name], next(iter(values.values())))
             except SeisnbError as error:
                 raise SeisnbError(f"{function.__name__}: {error}") from None
             if values[name] is None and parameter.param.auto:

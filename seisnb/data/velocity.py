@@ -9,6 +9,21 @@ from numpy.typing import ArrayLike
 from .arrays import Array, finite_vector, frozen
 from .errors import SeisnbError
 
+SLOWEST = 20  # m/s. Anything slower is km/s, or not a velocity.
+_LATEST = 120  # s. No reflection is picked later; such a number is milliseconds.
+
+
+def check_velocities(velocities: Array) -> None:
+    if velocities.min() < SLOWEST:
+        raise SeisnbError(f"A velocity is {velocities.min():g}. Give positive velocities in m/s, not km/s.")
+
+
+def check_times(times: Array) -> None:
+    if np.abs(times).max(initial=0) > _LATEST:
+        raise SeisnbError(
+            f"A pick's time is {times[np.abs(times).argmax()]:g}. Give seconds, not milliseconds."
+        )
+
 
 class VelocityFunction:
     """Stacking velocities (m/s) at zero-offset times (s), kept in order of time.
@@ -26,8 +41,8 @@ class VelocityFunction:
                 f"There are {len(times)} times and {len(velocities)} velocities. "
                 "Give one velocity for each time, and at least one."
             )
-        if (velocities <= 0).any():
-            raise SeisnbError(f"A velocity is {velocities.min():g} m/s. Velocities must be positive.")
+        check_velocities(velocities)
+        check_times(times)
         order = np.argsort(times, kind="stable")
         self.times: Array = frozen(times[order])
         self.velocities: Array = frozen(velocities[order])

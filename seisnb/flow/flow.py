@@ -10,10 +10,10 @@ from ..data.errors import SeisnbError, nearest_name
 from ..data.gather import Gather, join
 from ..data.parameters import Needs
 from ..io import reading
-from ..io.atomic import PathLike, as_path, atomic_write
+from ..io.atomic import PathLike, as_path
 from ..io.line import Line
 from ..io.options import Overrides
-from ..io.text import read_text
+from ..io.text import read_text, write_text
 from ..io.writing import file_kind, refuse_to_overwrite, write_blocks
 from .stages import Progress, rehearse, run_blocks
 from .steps import FlowStep, naming, step_function
@@ -155,5 +155,4 @@ def write_flow(path: PathLike, flow: Flow) -> None:
     """Write a flow file. Picks that were read from files stay named, relative to the new file."""
     path = as_path(path)
     text = toml_text(flow.overrides, [step_table(step, path.parent) for step in flow.steps])
-    with atomic_write(path) as file:
-        file.write(text.encode())
+    write_text(path, text)

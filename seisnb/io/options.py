@@ -15,6 +15,7 @@ from .samples import format_code
 HeaderBytes = Mapping[str, int | tuple[int, int]]
 BYTE_ORDERS = ("big", "little")
 FILE_FORMATS = ("segy", "su")
+SEISMIC_SUFFIXES = {".sgy": "segy", ".segy": "segy", ".seg": "segy", ".su": "su"}
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from ..data.errors import SeisnbError
 from ..data.horizon import Horizon
 from ..data.mute import Mute
 from ..data.velocity import VelocityField
-from .atomic import PathLike, as_path, atomic_write
+from .atomic import PathLike, as_path
 from .picks.plain import mute_from, mute_table, velocities_from, velocities_table
-from .text import read_text
+from .text import read_text, write_text
 
 FORMAT = 1
 SUFFIX = ".seisnb.json"
@@ -112,9 +112,7 @@ def read_project(path: PathLike) -> Project:
 
 
 def write_project(path: PathLike, project: Project) -> None:
-    text = project_text(project)
-    with atomic_write(path) as file:
-        file.write(text.encode())
+    write_text(as_path(path), project_text(project))
 
 
 def _refuse_constant(name: str) -> None:

@@ -36,6 +36,12 @@ class ProjectStore:
         self._base = self._on_disk(Project())
         return self._base
 
+    def changed_elsewhere(self) -> bool:
+        try:
+            return any(not _is_view(key) for key in differences(self._base, self._on_disk(self._base)))
+        except SeisnbError:
+            return False  # the next save reports it
+
     def _on_disk(self, if_absent: Project) -> Project:
         return read_project(self.path) if self.path.exists() else if_absent
 

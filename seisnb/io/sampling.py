@@ -39,6 +39,8 @@ def find_sampling(
     if binary and not overrides.n_samples:
         _note_sample_counts(layout, binary, counts[sound], notes)
     dt = overrides.dt or _interval(name, layout, binary, counts[0], intervals[sound], notes)
+    if overrides.dt and dt >= 0.25:
+        notes.append(f"dt={dt:g} is taken as seconds. For {dt:g} ms, give {dt / 1000:g}.")
     if overrides.t0 is not None:
         return Sampling(float(dt), float(overrides.t0), layout.n_samples)
     delays = np.where(sound, headers["delrt"], headers["delrt"][0])

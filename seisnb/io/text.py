@@ -1,4 +1,4 @@
-"""The one place where text files are decoded."""
+"""The one place where text files are decoded, and written."""
 
 import codecs
 import unicodedata
@@ -6,7 +6,9 @@ from pathlib import Path
 
 from ..data.errors import SeisnbError
 from ..data.limits import MAX_TEXT_BYTES
-from .atomic import cannot_read
+from .atomic import atomic_write, cannot_read
+from .layout import find_layout
+from .options import SEISMIC_SUFFIXES, Overrides
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -57,3 +59,20 @@ def read_text(path: Path) -> str:
 def read_lines(path: Path) -> list[str]:
     """The lines of a file of numbers and keywords, with typographic characters made plain."""
     return unicodedata.normalize("NFKC", read_text(path).translate(_PLAIN)).split("\n")
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write picks, a flow or a project as UTF-8; never in place of seismic data."""
+    if path.suffix.lower() in SEISMIC_SUFFIXES or _is_seismic(path):
+        raise SeisnbError(f"{path.name} is a seismic file's name, and this is text. Choose another name.")
+    with atomic_write(path) as file:
+        file.write(text.encode())
+
+
+def _is_seismic(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            find_layout(file, path.name, Overrides())
+    except (OSError, SeisnbError):
+        return False
+    return True

@@ -16,11 +16,10 @@ from .atomic import PathLike, as_path, atomic_write
 from .file_header import FILE_HEADER_BYTES, TEXT_BYTES, FileHeader, decode_text, encode_text
 from .header_encoding import encode_headers
 from .line import Line
-from .options import BYTE_ORDERS, check_choice
+from .options import BYTE_ORDERS, SEISMIC_SUFFIXES, check_choice
 from .samples import IEEE, decode, encode, format_code
 from .trace_file import swapping_order
 
-_KINDS = {".sgy": "segy", ".segy": "segy", ".seg": "segy", ".su": "su"}
 _BLOCK_SAMPLES = 2_000_000
 _WORD_LIMIT = 65_535
 
@@ -58,9 +57,9 @@ def write(
 
 
 def file_kind(path: Path) -> str:
-    if path.suffix.lower() not in _KINDS:
+    if path.suffix.lower() not in SEISMIC_SUFFIXES:
         raise SeisnbError(f"Cannot tell the format from the name {path.name}. End it in .sgy, .segy or .su.")
-    return _KINDS[path.suffix.lower()]
+    return SEISMIC_SUFFIXES[path.suffix.lower()]
 
 
 def refuse_to_overwrite(path: Path, source: Path | None) -> None:

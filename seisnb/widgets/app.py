@@ -48,9 +48,9 @@ class App(widgets.VBox):
         self.workspace: Workspace | None = None
         self._links, self._file_name = widgets.HTML(), widgets.HTML().add_class("sn-file-name")
         self._page = widgets.ToggleButtons(options=list(pages)).add_class("sn-pages")
-        self._open = widgets.ToggleButton(
-            description="Open", icon="folder-open", tooltip="Choose a file"
-        ).add_class("sn-choose")
+        self._open = widgets.ToggleButton(description="Choose file", icon="folder-open").add_class(
+            "sn-choose"
+        )
         self._warnings = widgets.Button(icon="warning", button_style="warning").add_class("sn-warnings")
         self._body = widgets.VBox().add_class("sn-fill")
         header = widgets.HBox(
@@ -68,6 +68,8 @@ class App(widgets.VBox):
             key: values[-1] for key, values in parse_qs(os.environ.get("QUERY_STRING", "")).items()
         }
         self._messages.guarded(self._start)()
+        for tool in self._tools.values():
+            tool._hand_over()
         gc.freeze()  # else the collector walks all that was imported, and stalls a drag for 0.1 s
 
     def _start(self) -> None:
@@ -100,6 +102,7 @@ class App(widgets.VBox):
         for tool in self._tools.values():
             tool._set_shown(False)
         self.workspace, self._tools = workspace, {}
+        workspace._data_folder = Folder(path.parent)
         self._query = {"sample": path.name} if self._is_sample(path) else {"file": self._data.name_of(path)}
         workspace._observe(lambda changed: self._describe())
         self._turn(choosing=False)

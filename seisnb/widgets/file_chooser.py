@@ -30,11 +30,10 @@ _CHOICES = {
     "sample_format": ("Sample format", [(name, name) for name in CODES]),
     "byte_order": ("Byte order", [("big-endian", "big"), ("little-endian", "little")]),
 }
-# Label, unit, and what one of that unit is in the API.
 _NUMBERS = {
-    "dt": ("Sample interval", "ms", 1e-3),
-    "t0": ("First sample at", "ms", 1e-3),
-    "n_samples": ("Samples per trace", "", 1),
+    "dt": ("Sample interval, dt", "s"),
+    "t0": ("First sample, t0", "s"),
+    "n_samples": ("Samples, n_samples", ""),
 }
 
 
@@ -92,7 +91,7 @@ class FileChooser(widgets.VBox):
                 layout={"align_items": "center"},
             ),
             heading("Where the file is silent or wrong"),
-            *(row(label, self._fields[name], unit=unit) for name, (label, unit, _) in _NUMBERS.items()),
+            *(row(label, self._fields[name], unit=unit) for name, (label, unit) in _NUMBERS.items()),
             *(row(label, self._fields[name]) for name, (label, _) in _CHOICES.items()),
             row(
                 "Header byte positions",
@@ -130,9 +129,9 @@ class FileChooser(widgets.VBox):
     def overrides(self) -> dict[str, Any]:
         """What the form overrules, as arguments of `seisnb.open`."""
         values = {name: self._fields[name].value or None for name in _CHOICES}
-        for name, (label, _, factor) in _NUMBERS.items():
-            typed = typed_number(self._fields[name].value, label)
-            values[name] = None if typed is None else round(typed * factor, 15)
+        values |= {
+            name: typed_number(self._fields[name].value, label) for name, (label, _) in _NUMBERS.items()
+        }
         places = parse_header_bytes(self._fields["header_bytes"].value)
         values["header_bytes"] = {
             name: list(p) if isinstance(p, tuple) else p for name, p in places.items()
@@ -143,10 +142,10 @@ class FileChooser(widgets.VBox):
         self._path, stored = path, self._remembered(path)
         for name, (_, options) in _CHOICES.items():
             put(self._fields[name], stored.get(name) if stored.get(name) in dict(options).values() else "")
-        for name, (_, _, factor) in _NUMBERS.items():
+        for name in _NUMBERS:
             put(
                 self._fields[name],
-                f"{stored[name] / factor:.12g}" if isinstance(stored.get(name), int | float) else "",
+                f"{stored[name]:.12g}" if isinstance(stored.get(name), int | float) else "",
             )
         places = stored["header_bytes"].items() if isinstance(stored.get("header_bytes"), dict) else ()
         typed = (

@@ -161,10 +161,9 @@ class GatherView(Tool):
             curve.draw([(frequencies, _decibels(amplitudes))])
         self._spectrum.x.set_whole(0, 0.5 / gather.dt)
         self._spectrum.y.set_whole(-_DECIBELS, 3)
-        legend = (
-            f'<span class="sn-legend"><span style="color: {colours.LINE}">as shown</span> · recorded</span>'
-        )
-        self._spectrum.set_title(f"Spectrum, {visible.t0:.3g} to {visible.times[-1]:.3g} s", legend)
+        shown = f'<span style="color: {colours.LINE}">as shown</span>'
+        legend = f'<span class="sn-legend">visible times: {shown} · recorded</span>'
+        self._spectrum.set_title("Spectrum", legend)
         self._spectrum.show(None)
         self._fk.set_title("f-k spectrum", colours.colour_bar("coherence", "−40", "0 dB"))
         try:

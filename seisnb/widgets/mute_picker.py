@@ -254,6 +254,8 @@ class MutePicker(Tool):
             f"sumute takes one curve for all gathers, and will use that of {mute.key} {max(mute.picks)}."
             * several
         )
+        if mute.kind == "surgical" and not as_columns:
+            remark = "seisnb reads it back as it is, but sumute does not vary a mute's width with offset."
         self._saver.write_text(path, content, remark)
 
     def _load(self, path: Path, units: str | None, time_units: str | None) -> str:

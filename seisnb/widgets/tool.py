@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import ipywidgets as widgets
@@ -14,15 +15,16 @@ from ..io.line import Line
 from ..io.project import Key
 from .drawing.canvas import Canvas
 from .drawing.span import Span
-from .markup import heading, show, stylesheet, table
-from .panels.controls import button, on_change, rule
-from .panels.geometry_form import GeometryForm
+from .markup import show, stylesheet, table
+from .panels.controls import button, on_change, put, rule
+from .panels.geometry_page import GeometryPage
 from .panels.status import StatusBar
-from .state.workspace import Workspace, as_workspace
+from .state.workspace import Workspace, as_workspace, named
 from .worker import Worker
 
 Data = Workspace | Line | Gather | PathLike
 
+_FIRST_FRAME_SECONDS = 1.5
 _GESTURES = {
     "Wheel": "zoom time; with Shift sideways, with Ctrl both",
     "Drag": "pan",
@@ -45,7 +47,11 @@ class Tool(widgets.VBox):
         self._status = StatusBar(self.workspace, hint)
         self._canvases: list[Canvas] = []
         self._shown = False  # until it is assembled
+        self._hint, self._on_geometry = hint, False
         self._geometry: Any = None
+        self._wants_geometry = widgets.ToggleButton(
+            description="Geometry", tooltip="Change the assigned geometry"
+        )
         self._undo = button("", self.undo, self._messages, "Undo (Ctrl+Z)", "undo").add_class("sn-undo")
         self._redo = button("", self.redo, self._messages, "Redo (Ctrl+Y)", "repeat").add_class("sn-redo")
         self._reset = button("", self.reset_zoom, self._messages, "Reset the zoom (R)", "expand").add_class(
@@ -61,10 +67,16 @@ class Tool(widgets.VBox):
         }
 
     def undo(self) -> None:
-        self._reveal(self.workspace.undo())
+        self._travelled("Undid", self.workspace.undo())
 
     def redo(self) -> None:
-        self._reveal(self.workspace.redo())
+        self._travelled("Redid", self.workspace.redo())
+
+    def _travelled(self, verb: str, changed: list[Key]) -> None:
+        """The history is shared by all pages, so the step may be one that this page does not show."""
+        if changed:
+            self._reveal(changed)
+            self._messages.post(f"{verb} a change to {named(changed)}.")
 
     def reset_zoom(self) -> None:
         for canvas in self._canvases:
@@ -80,6 +92,20 @@ class Tool(widgets.VBox):
                     f"The widget is still busy after {timeout:g} s. Wait longer, or cancel its task."
                 )
 
+    def _hand_over(self) -> None:
+        """Call before Voila sends the page. It drops the updates that come while the page is loading."""
+        with suppress(SeisnbError):
+            self.wait(_FIRST_FRAME_SECONDS)
+            return
+        self._view_count = 0  # the browser now reports when it shows this widget
+        self.observe(lambda _: self._worker.submit("resend", self._resend), "_view_count")
+
+    def _resend(self) -> None:
+        for part in (self, self._status._message, self._status._progress):
+            part.send_state()
+        for canvas in self._canvases:
+            canvas.resend()
+
     def _canvas(
         self, name: str, x: Span, y: Span, x_label: str, y_label: str = "", grow: float = 1
     ) -> Canvas:
@@ -92,14 +118,24 @@ class Tool(widgets.VBox):
         # Keys reach the kernel while the mouse is over the plots, and the page everywhere else.
         self._key_events = Event(source=plots, watched_events=["keydown"], ignore_modifier_key_events=True)
         self._key_events.on_dom_event(self._messages.guarded(self._on_key))
+        self._arrivals = Event(source=self, watched_events=["mouseenter"])
+        self._arrivals.on_dom_event(
+            self._messages.guarded(lambda _: self.workspace._catch_up(), clears=False)
+        )
         parts = [side.add_class("sn-side"), plots.add_class("sn-fill").add_class("sn-plots")]
         parts += [right.add_class("sn-side").add_class("sn-right")] if right else []
         body = widgets.HBox(parts).add_class("sn-fill")
         settings = widgets.ToggleButton(True, icon="sliders", tooltip="Show or hide the settings")
         on_change(settings, lambda on: show(side, on), self._messages)
-        self._working_parts = [widgets.HBox([settings, rule(), *bar]).add_class("sn-bar"), body]
-        self._geometry = widgets.VBox().add_class("sn-fill").add_class("sn-column") if needs_offsets else None
-        self.children = [stylesheet(), *self._working_parts, *filter(None, [self._geometry]), self._status]
+        if needs_offsets:
+            on_change(self._wants_geometry, lambda _: self._on_project_change(set()), self._messages)
+            bar = [*bar, self._wants_geometry]
+        self._needs_offsets, self._bar, self._body = (
+            needs_offsets,
+            widgets.HBox([settings, rule(), *bar]),
+            body,
+        )
+        self.children = [stylesheet(), self._bar.add_class("sn-bar"), body, self._status]
         self._shown = True
         self.workspace._observe(self._on_project_change)
         self._on_project_change(set())
@@ -122,24 +158,31 @@ class Tool(widgets.VBox):
 
     def _on_project_change(self, changed: set[Key]) -> None:
         self._undo.disabled, self._redo.disabled = not self.workspace.can_undo, not self.workspace.can_redo
-        if self._geometry is not None:
-            if self._lacks_offsets and not self._geometry.children:
-                self._geometry.children = [
-                    heading("This needs a geometry first"),
-                    GeometryForm(self.workspace),
-                ]
-            show(self._geometry, self._lacks_offsets)
-            for part in self._working_parts:
-                show(part, not self._lacks_offsets)
+        if self._needs_offsets:
+            self._arrange_geometry(changed)
         self._refresh()
 
-    @property
-    def _lacks_offsets(self) -> bool:
-        return self._geometry is not None and not self.workspace.line.headers.has_offsets
+    def _arrange_geometry(self, changed: set[Key]) -> None:
+        """The geometry page takes the place of the tool while offsets are missing, and on request."""
+        workspace = self.workspace
+        if ("settings", "geometry") in changed:
+            put(self._wants_geometry, False)
+        lacks_offsets = not workspace.line.headers.has_offsets
+        self._on_geometry = lacks_offsets or self._wants_geometry.value
+        if self._on_geometry and self._geometry is None:
+            shot = self._canvas("first-shot", Span(900), Span(600, downward=True), "Trace", "Time (s)")
+            self._geometry = GeometryPage(workspace, shot)
+            self.children = [*self.children[:-1], self._geometry, self._status]
+        if self._geometry is not None:
+            show(self._geometry, self._on_geometry)
+        show(self._wants_geometry, workspace.line is not workspace._file_line)
+        show(self._bar, not lacks_offsets)
+        show(self._body, not self._on_geometry)
+        self._status.set_hint("Describe the spread, and press Apply." if self._on_geometry else self._hint)
 
     def _refresh(self) -> None:
-        if self._shown and not self._lacks_offsets:
-            self._worker.submit("draw", self._draw)
+        if self._shown:
+            self._worker.submit("draw", self._geometry.draw if self._on_geometry else self._draw)
 
     def _set_shown(self, shown: bool) -> None:
         """A tool on a hidden page draws nothing until it is back."""

@@ -13,6 +13,8 @@ CELLS = [
     "FileChooser(sn.synthetics.sample_path().parent)",
     "GatherView(line)",
     "MutePicker(line)",
+    "FlowPanel(line, sn.agc)",
+    "WaveletBench(line)",
     "picker = VelocityPicker(Workspace(line, 'picks.json'))\n"
     "picker.velocities = sn.VelocityFunction([0.5], [1500])\npicker",
 ]
@@ -51,11 +53,11 @@ def test_each_widget_works_in_jupyterlab(page, tmp_path):
         scroll_to(1)
         page.select_option(".sn-files select", "marine_line.sgy")
         page.get_by_text("751 at 4 ms").wait_for()
-        for cell, name in enumerate(["gather", "mute-input", "spectrum"], 2):
+        for cell, name in enumerate(["gather", "mute-input", "output", "wavelet", "spectrum"], 2):
             scroll_to(cell)
             plot = Plot(page, name)
             plot.element.scroll_into_view_if_needed()
-            plot.wait()
+            until(lambda plot=plot: plot.pixels().std() > 4)
         until(lambda: plot.dots() == 1)
         plot.click(2000, 1.5)
         until(lambda: plot.dots() == 2)

@@ -106,7 +106,7 @@ def test_uploads_overrides_and_text_that_looks_like_html(page, tmp_path):
                 page.click(".sn-upload")
             chooser.value.set_files(tmp_path / upload)
             page.get_by_text(expected).wait_for()
-        type_into(page, ".sn-set-dt", 1)
+        type_into(page, ".sn-set-dt", 0.001)
         page.get_by_text("C 1 <u>client</u>").wait_for()
         page.click(".sn-open")
         Plot(page, "gather").wait()

@@ -293,7 +293,7 @@ def test_a_dead_neighbour_is_passed_over():
             "Shorten the filter or widen the window",
         ),
         (lambda: sn.lp_decon(RINGING, 0.1, start=0.1, end=0.25), "Shorten the filter"),
-        (lambda: sn.spiking_decon(RINGING, 120), "length=120 s does not fit"),
+        (lambda: sn.spiking_decon(RINGING, 120), "For 120 ms, give 0.12"),
         (lambda: sn.predictive_decon(RINGING, gap=0.001), "gap=0.001 s does not fit"),
         (lambda: sn.spiking_decon(RINGING, start=2, end=3), "no samples"),
         (lambda: sn.adaptive_decon(RINGING, 0.1, 0.1), "too short for a filter"),

@@ -2,6 +2,9 @@ import numpy as np
 import pytest
 
 import seisnb as sn
+from seisnb.core.geometry import nearest_channel
+
+from ..making import hyperbolas
 
 
 def shots(n_shots, channels):
@@ -50,6 +53,13 @@ def test_a_line_without_shot_numbers_needs_the_channel_count():
     ]
     with pytest.raises(sn.SeisnbError, match="Give channels"):
         sn.assign_geometry(shots(3, 1), 10, 5)
+
+
+@pytest.mark.parametrize("nearest", [0, 24, 47])
+def test_the_nearest_channel_shows_in_the_first_arrivals(nearest):
+    shot = hyperbolas([(0.05, 1800, 1)], 25 * (np.arange(48) - nearest), noise=0.001)
+    shot.data[-4:-1] = np.random.default_rng(0).standard_normal((3, 751))
+    assert nearest_channel(shot) == pytest.approx(nearest, abs=5)
 
 
 def test_binning_follows_the_clusters_of_a_surveyed_diagonal_line():

@@ -46,7 +46,7 @@ def test_a_perfect_event_reaches_one_despite_dead_traces():
     [
         (sn.Gather(np.ones((3, 9)), 0.004), [1500], "assign_geometry"),
         (hyperbolas([]), [2000, 1500], "increasing"),
-        (hyperbolas([]), np.arange(1, 10**6), "Use fewer velocities"),
+        (hyperbolas([]), np.arange(1000, 10**6), "Use fewer velocities"),
         (sn.Line.from_gather(hyperbolas([])), [1500], r"line\.gather"),
     ],
 )

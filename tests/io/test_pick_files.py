@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 
 import seisnb as sn
 
+from ..making import ramp, trace_bytes
+
 FIELD = sn.VelocityField({100: ([0.5, 1.25], [1500, 2100.5]), 1200: ([0.75, 2], [1600, 2500])})
 CSV = "cdp,time,velocity\n100,0.5,1500\n100,1.25,2100.5\n1200,0.75,1600\n1200,2,2500\n"
 GERMAN = CSV.replace(",", ";").replace(".", ",")
@@ -23,6 +25,7 @@ FORMS = {
     "vfunc": "VFUNC 100 0 0\n500 1500 1250 2100.5\n\nVFUNC 1200\n750 1600 2000 2500",
     "keywords": "DESC=vel=1 is a remark\nPKEYNAME=CDP\nSKEYNAME=TIME\nZKEYNAME=VEL\n CDP= 100.0\n TIME= 500 VEL=1500\n"
     " TIME=1250.00 VEL= 2100.5\n CDP=1200\n TIME=750 VEL=1600\n TIME=2000 VEL=2500",
+    "blocks under headings": "# CDP 100\n0.5 1500\n1.25 2100.5\n\n# CDP 1200\n0.75 1600\n2 2500",
     "csv": CSV,
     "no titles": CSV.partition("\n")[2].replace(",", "  "),
     "no titles, velocity first": "100 1500 0.5\n100 2100.5 1.25\n1200 1600 0.75\n1200 2500 2",
@@ -60,10 +63,21 @@ def test_encodings_and_line_ends(saved, encoding, line_end):
 
 def test_feet(saved):
     assert sn.read_velocities(saved("vnmo=5000"), units="ft").at(1, [1]) == pytest.approx(1524)
+    assert sn.read_velocities(saved("Velocities in ft/s\n1 5000\n2 6000")).at(1, [1]) == pytest.approx(1524)
+    with pytest.warns(sn.SeisnbWarning, match="ft/s"):
+        sn.read_velocities(saved("vnmo=12000"))
     stated = saved("time (s),velocity (ft/s)\n1,5000")
     assert sn.read_velocities(stated).at(1, [1]) == pytest.approx(1524)
     with pytest.raises(sn.SeisnbError, match="says that it is in ft"):
         sn.read_velocities(stated, units="m")
+
+
+@pytest.mark.parametrize("name", ["line.su", "line.dat"])
+def test_picks_never_replace_seismic_data(saved, name):
+    path = saved(trace_bytes(ramp()), name)
+    with pytest.raises(sn.SeisnbError, match="seismic file"):
+        sn.write_velocities(path, FIELD)
+    assert path.read_bytes() == trace_bytes(ramp())
 
 
 def test_times_that_could_be_either_unit_are_asked_about(saved):
@@ -96,6 +110,9 @@ def test_times_that_could_be_either_unit_are_asked_about(saved):
         ("cdp;time;vel\n5;0,5;1500\n5;1.2;1600", "decimal mark"),
         ("500 1500 7\n900 1700 7\n500 1500 9\n900 1800 9", "Add a first row"),
         ("station,time,vel\n1,1,1500\n1,2,1600\n2,1.1,1500\n2,2.1,1700", "CMP number"),
+        ("500 1500\n900 1700\n\n600 1600\n1100 1800", "line 4: a new function"),
+        ("line,cdp,time,vel\n1,5,1,1500\n2,5,2,1600", "several lines"),
+        ("cdp,one-way time,vel\n5,1,1500", "two-way time"),
         ("xmute=1 tmute=1", "read_mute"),
         ("", "no picks"),
         (b"PK\x03\x04....", "Save it as CSV"),
@@ -184,6 +201,7 @@ def test_other_peoples_mutes(saved, text, at_minus_500):
     [
         ("cdp=4\nxmute=0,1000\ntmute=0", "line 3, cdp 4: tmute has 1 value"),
         ("xmute=1,48 tmute=0,1 key=tracl", "against offset"),
+        ("offset,time\n0,0.1\n1000,0.9\n0,0.2\n1000,1", "several times at the same offsets"),
         ("xmute=1 tmute=1 mode=2", "mode=2"),
         ("xmute=1 tmute=1 xmute=2 tmute=2", "one of each list per gather"),
     ],

@@ -1,3 +1,5 @@
+import time
+
 import numpy as np
 import pytest
 
@@ -129,8 +131,10 @@ def test_an_unexpected_failure_is_a_message_too(picker, monkeypatch):
 def test_saving_asks_before_replacing_and_stays_in_the_folder(picker, tmp_path):
     picker.velocities = 2000
     (tmp_path / "line_velocities.par").write_text("someone's")
-    press(picker, "Save picks")
+    for _ in range(2):  # a double click
+        press(picker, "Save picks")
     assert (tmp_path / "line_velocities.par").read_text() == "someone's"
+    time.sleep(0.75)
     press(picker, "Save picks")
     assert sn.read_velocities(tmp_path / "line_velocities.par") == picker.velocities
     picker._picks_saver.name.value = "../outside.par"

@@ -104,7 +104,7 @@ def test_the_chooser_shows_the_reason_then_takes_an_override(saved, tmp_path):
     chooser = FileChooser(tmp_path, opened.append)
     chooser._list.value = "line.sgy"
     assert "no sample interval" in page_html(chooser)
-    control(chooser, "dt").value = "0,5"
+    control(chooser, "dt").value = "0,0005"
     assert "cut off" in page_html(chooser)
     press(chooser, "Open")
     assert opened[0].dt == 0.0005

@@ -10,7 +10,7 @@ from seisnb.widgets.state.line_stack import LineStack
 from seisnb.widgets.state.velocity_analysis import VelocityAnalysis
 from seisnb.widgets.worker import Worker
 
-from .acting import page_html
+from .acting import page_html, press
 
 
 def reopened(workspace):
@@ -119,3 +119,40 @@ def test_a_bad_assignment_changes_nothing(workspace, name):
     with pytest.raises(sn.SeisnbError):
         setattr(workspace, name, {"agc": {"window": -1}})
     assert workspace.project == sn.Project()
+
+
+def test_picks_stay_with_their_traces_when_cmps_are_renumbered(short_line):
+    workspace = Workspace(short_line.data.with_headers(cdp=short_line.data.headers["cdp"] + 200))
+    workspace.velocities, workspace.mutes = {230: ([1], [1800])}, [sn.Mute("top", {240: [(0, 0.2)]})]
+    before = workspace.project
+    workspace.set_geometry({"bin_size": 50})
+    assert (list(workspace.velocities), list(workspace.mutes["top"].picks)) == ([30], [40])
+    workspace.undo()
+    assert workspace.project == before
+
+
+def test_an_export_first_takes_over_another_tabs_picks(workspace, tmp_path):
+    picker = VelocityPicker(workspace, {10: ([1], [1500])})
+    other = reopened(workspace)
+    other.velocities = {**other.velocities, 20: ([1], [1600])}
+    press(picker, "Save picks")
+    assert list(sn.read_velocities(tmp_path / "line_velocities.par")) == [10, 20]
+
+
+def test_picks_without_a_unit_load_in_that_of_the_line(short_line, saved, tmp_path):
+    sn.write(tmp_path / "feet.sgy", short_line.data)
+    picker = VelocityPicker(Workspace(sn.open(tmp_path / "feet.sgy", units="ft"), folder=tmp_path))
+    picker._files._load(saved("vnmo=5000", "plain.par"))
+    assert picker.velocities.at(1, [1]) == pytest.approx(1524)
+    picker._files._load(saved("time,velocity (m/s)\n1,5000", "stated.csv"))
+    assert picker.velocities.at(1, [1]) == pytest.approx(5000)
+
+
+def test_of_another_files_project_only_the_picks_are_loaded(tmp_path):
+    foreign = sn.Project(
+        sn.VelocityField({9: ([1], [1500])}), settings={"open": {"units": "ft"}, "killed": [1]}
+    )
+    sn.write_project(tmp_path / "other.sgy.seisnb.json", foreign)
+    picker = VelocityPicker(Workspace(sn.synthetics.sample_path(), folder=tmp_path))
+    press(picker, "Load")
+    assert (picker.velocities, dict(picker.workspace.project.settings)) == (foreign.velocities, {})

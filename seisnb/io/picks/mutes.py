@@ -10,8 +10,8 @@ from ...data.arrays import Array
 from ...data.errors import SeisnbError, counted
 from ...data.mute import Mute, MuteKind, polygon_span
 from ...data.units import metres_per
-from ..atomic import PathLike, as_path, atomic_write
-from ..text import read_lines
+from ..atomic import PathLike, as_path
+from ..text import read_lines, write_text
 from .numbers import length_factor, number, remarks, spelled, time_factor, time_remark, whole_number
 from .parameters import Assignment, assignments, without_comment
 from .table import read_table
@@ -148,6 +148,16 @@ def _column_shapes(lines: list[str], stated: dict[str, str]) -> Shapes:
     for i, row in enumerate(table.rows):
         gather = whole_number(values["gather"][i], f"line {row.line}") if "gather" in values else 0
         points.setdefault(gather, []).append((values["offset"][i], values["time"][i]))
+    for gather, pairs in points.items():
+        if (
+            stated.get("kind") != "surgical"
+            and "seisnb" not in stated
+            and len(dict(pairs)) < len(set(pairs)) - 1
+        ):
+            raise SeisnbError(
+                f"gather {gather} has several times at the same offsets. Add a cdp or fldr column to part its "
+                "curves, or the line '# kind: surgical' if it is a polygon."
+            )
     return {gather: np.array(pairs) for gather, pairs in points.items()}
 
 
@@ -167,8 +177,7 @@ def write_mute(
     """
     path = as_path(path)
     text = mute_text(mute, units, path.suffix.lower() == ".csv", at, dt)
-    with atomic_write(path) as file:
-        file.write(text.encode())
+    write_text(path, text)
 
 
 def mute_text(

@@ -35,7 +35,13 @@ def spelled(values: Iterable[float], separator: str = ",") -> str:
 def remarks(lines: list[str]) -> dict[str, str]:
     """What comment lines of the form "# units: ft" state. Other programs pass over them."""
     found = (re.fullmatch(r"\s*[#*]\s*(\w+)\s*:\s*(\S+)\s*", line) for line in lines)
-    return {match[1].lower(): match[2].lower() for match in found if match}
+    stated = {match[1].lower(): match[2].lower() for match in found if match}
+    for line in lines[:40]:  # a title in words, such as "Velocities in ft/s"
+        if match := re.search(
+            r"(?:\b(?:velocit\w+|offsets?) in|^\W*units?\W)\W{0,4}(ft|feet|km)\b", line, re.IGNORECASE
+        ):
+            stated.setdefault("units", match[1].lower())
+    return stated
 
 
 def length_factor(given: str | None, stated: str | None) -> float:

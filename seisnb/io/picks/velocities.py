@@ -1,16 +1,19 @@
 """Reading and writing velocity picks."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
 
-from ...data.errors import SeisnbError, nearest_name
+from ...data.errors import SeisnbError, nearest_name, warn
 from ...data.units import metres_per
-from ...data.velocity import Velocity, VelocityField, VelocityFunction, as_field
-from ..atomic import PathLike, as_path, atomic_write
-from ..text import read_lines
+from ...data.velocity import SLOWEST, Velocity, VelocityField, VelocityFunction, as_field
+from ..atomic import PathLike, as_path
+from ..text import read_lines, write_text
 from .numbers import length_factor, remarks, spelled, time_factor, time_remark
-from .velocity_formats import Picks, parse_velocities
+from .table import read_table
+from .velocity_formats import NOT_STACKING, TITLE_WORDS, VELOCITY_WORDS, Picks, parse_velocities
 
-_SLOWEST = 20  # m/s. Anything slower is km/s, or not a velocity.
+_FASTEST = 8500  # m/s. No stacking velocity in the crust is faster.
 
 
 def read_velocities(
@@ -36,9 +39,25 @@ def read_velocities(
         seconds = time_factor(
             largest, time_units, picks.time_unit or stated.get("times"), picks.customary_time
         )
-        return _field(picks, seconds, length_factor(units, picks.length_unit or stated.get("units")))
+        unit = picks.length_unit or stated.get("units")
+        field = _field(picks, seconds, length_factor(units, unit))
     except SeisnbError as error:
         raise SeisnbError(f"{path.name}: {error}") from None
+    fastest = max(function.velocities.max() for function in field.values())
+    if fastest > _FASTEST and not (units or unit):
+        warn(f"{path.name}: the velocities reach {fastest:g} m/s. If they are in ft/s, give units='ft'.")
+    return field
+
+
+def stated_units(path: Path) -> str | None:
+    """The unit, "m" or "ft", of a velocity or mute file that states one."""
+    lines = read_lines(path)
+    unit = remarks(lines).get("units")
+    with suppress(SeisnbError):
+        table = read_table(lines, TITLE_WORDS)
+        column = table.column_of(f"{VELOCITY_WORDS}|offsets?", unless=NOT_STACKING)
+        unit = unit if column is None else table.unit_of(column, ("km", "ft", "m")) or unit
+    return unit and ("ft" if unit.startswith("f") else "m")
 
 
 def _field(picks: Picks, seconds: float, metres: float) -> VelocityField:
@@ -47,7 +66,7 @@ def _field(picks: Picks, seconds: float, metres: float) -> VelocityField:
         by_time: dict[float, float] = {}
         for time, velocity, line in rows:
             where = f"line {line}" + (f", CMP {cdp}" if cdp or len(picks.by_cdp) > 1 else "")
-            if not _SLOWEST <= velocity * metres < 1e9:
+            if not SLOWEST <= velocity * metres < 1e9:
                 raise SeisnbError(
                     f"{where}: {velocity:g} is no velocity in m/s or ft/s. Correct it; "
                     "for km/s, add the line '# units: km/s'."
@@ -73,8 +92,7 @@ def write_velocities(
     path = as_path(path)
     layout = layout or {".csv": "csv", ".txt": "columns", ".dat": "columns"}.get(path.suffix.lower(), "su")
     text = velocities_text(velocity, units, layout)
-    with atomic_write(path) as file:
-        file.write(text.encode())
+    write_text(path, text)
 
 
 def velocities_text(velocity: Velocity, units: str, layout: str) -> str:

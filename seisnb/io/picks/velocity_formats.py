@@ -13,8 +13,9 @@ from .table import Table, read_table
 
 GATHER_WORDS = r"cdps?|cmps?|(cdp|cmp)(no|nr|num|number)|ensemble|ens"
 TIME_WORDS = r"t|t0|times?|twt|twtt|tnmo|tmute|tempo|tiempo|zeit|temps"
-_VELOCITY_WORDS = r"v|vels?|veloci\w+|v(rms|nmo|stack|stk)|vitesse|geschwindigkeit"
-_NOT_STACKING = r"int|interval\w*|vint|avg|average"
+VELOCITY_WORDS = r"v|vels?|veloci\w+|v(rms|nmo|stack|stk)|vitesse|geschwindigkeit"
+NOT_STACKING = r"int|interval\w*|vint|avg|average"
+TITLE_WORDS = f"{GATHER_WORDS}|{TIME_WORDS}|{VELOCITY_WORDS}|vint|offsets?"
 
 
 @dataclass
@@ -41,7 +42,7 @@ def parse_velocities(lines: list[str]) -> Picks:
     if re.search(r"\bzkeyname[ \t]*=|\b(vel\w{0,6}|vrms)[ \t]*=[ \t]*\d", text, re.IGNORECASE):
         return _keyword_rows(lines)
     if re.search(r"\btmute[ \t]*=", text, re.IGNORECASE):
-        raise SeisnbError("this is a mute, not velocities. Read it with read_mute.")
+        raise SeisnbError("this is a mute, not velocities. Load it on the Mutes page, or with read_mute.")
     return _columns(lines)
 
 
@@ -116,7 +117,7 @@ def _card_fields(line: str) -> list[str]:
 
 def _keyword_rows(lines: list[str]) -> Picks:
     """Rows such as "CDP= 100" and "TIME= 480 VEL= 10553", perhaps under PKEYNAME, SKEYNAME and ZKEYNAME."""
-    patterns = {"pkeyname": GATHER_WORDS, "skeyname": TIME_WORDS, "zkeyname": _VELOCITY_WORDS}
+    patterns = {"pkeyname": GATHER_WORDS, "skeyname": TIME_WORDS, "zkeyname": VELOCITY_WORDS}
     picks, cdp, current = Picks(customary_time="ms"), 0, None
     pending: dict[str, float] = {}
     line_number = 0
@@ -152,33 +153,60 @@ def _keyword_rows(lines: list[str]) -> Picks:
 
 
 def _columns(lines: list[str]) -> Picks:
-    table = read_table(lines, f"{GATHER_WORDS}|{TIME_WORDS}|{_VELOCITY_WORDS}|vint")
+    table = read_table(lines, TITLE_WORDS)
     columns = _titled_columns(table) if table.titles else _untitled_columns(table)
     picks = Picks(
         time_unit=table.unit_of(columns["time"], ("ms", "s")),
         length_unit=table.unit_of(columns["velocity"], ("km", "ft", "m")),
     )
     values = table.numbers(columns, large="" if picks.length_unit == "km" else "velocity", whole="CMP")
+    cdps = [] if "CMP" in values else _cdps_of_blocks(lines, table, values["time"])
     for i, row in enumerate(table.rows):
-        cdp = whole_number(values["CMP"][i], f"line {row.line}") if "CMP" in values else 0
+        cdp = whole_number(values["CMP"][i], f"line {row.line}") if "CMP" in values else cdps[i]
         picks.by_cdp.setdefault(cdp, []).append((values["time"][i], values["velocity"][i], row.line))
     return picks
+
+
+def _cdps_of_blocks(lines: list[str], table: Table, times: list[float]) -> list[int]:
+    """Without a CMP column, rows belong to the last heading such as "# CDP 100", or else to CMP 0."""
+    cdps, cdp, previous, spaced = [], 0, 0, all(b.line - a.line > 1 for a, b in pairwise(table.rows))
+    for i, row in enumerate(table.rows):
+        between = " ".join(line for line in lines[previous : row.line - 1] if line.strip())
+        headings = re.findall(r"\b(?:cdp|cmp)\W{0,3}(\d{1,9})\b", between, re.IGNORECASE)
+        if headings:
+            cdp = int(headings[-1])
+        elif i and row.line - previous > 1 and times[i] <= times[i - 1] and not spaced:
+            raise SeisnbError(
+                f"line {row.line}: a new function seems to start here, and has no CMP number. "
+                "Add a cdp column, or a line such as '# CDP 100' above each function."
+            )
+        cdps.append(cdp)
+        previous = row.line
+    return cdps
 
 
 def _titled_columns(table: Table) -> dict[str, int]:
     found = {
         "CMP": table.column_of(GATHER_WORDS, unless="x|y"),
-        "time": table.column_of(TIME_WORDS),
-        "velocity": table.column_of(_VELOCITY_WORDS, unless=_NOT_STACKING),
+        "time": table.column_of(TIME_WORDS, unless="one|oneway|owt"),
+        "velocity": table.column_of(VELOCITY_WORDS, unless=NOT_STACKING),
     }
     columns = {name: index for name, index in found.items() if index is not None}
     titles = ", ".join(repr(title[:30]) for title in table.titles[:12])
     for name, example in (("time", "time"), ("velocity", "vrms")):
         if name not in columns:
             raise SeisnbError(
-                f"none of the columns {titles} is a {'stacking ' * (name == 'velocity')}{name}. "
+                f"none of the columns {titles} is a {'stacking' if name == 'velocity' else 'two-way'} {name}. "
                 f"Title that column {example!r}."
             )
+    survey_line = table.column_of("line|inline|iline")
+    if (
+        survey_line is not None
+        and len({"".join(row.cells[survey_line:][:1]) for row in table.rows} - {""}) > 1
+    ):
+        raise SeisnbError(
+            f"the column {table.titles[survey_line]!r} names several lines. Keep the rows of one."
+        )
     if "CMP" not in columns and any(
         index not in columns.values() and 1 < len(set(cells)) <= len(cells) / 2
         for index, cells in enumerate(zip(*(row.cells for row in table.rows), strict=False))

@@ -76,14 +76,14 @@ class Canvas(widgets.VBox):
         self._image = bqplot.Image(image=self._images[0], scales=self._scales, visible=False, pixelated=False)
         axis: dict[str, Any] = {"grid_lines": "none", "tick_style": {"font-size": 11}}
         self._x_axis = bqplot.Axis(
-            scale=x.scale, label=x_label, label_offset="30px", tick_format="~f", **axis
+            scale=x.scale, label=x_label, label_offset="30px", tick_format=".8~g", **axis
         )
         self._y_axis = bqplot.Axis(
             scale=y.scale,
             side="left",
             label=y_label,
             label_offset="38px",
-            tick_format="~f",
+            tick_format=".8~g",
             **axis,
         )
         margin = {"top": 6, "bottom": 37, "left": 54 if y_label else 7, "right": 7}
@@ -186,6 +186,15 @@ class Canvas(widgets.VBox):
             if picture:
                 self._image.image = spare
                 _set_points(self._image, np.array(across), np.array(top_first[::-1]))
+
+    def resend(self) -> None:
+        """Send the browser all of the present state, in case it missed some."""
+        labels = self, self._title, self._notice, self._x_axis, self._y_axis
+        for part in (*labels, *self._scales.values(), *self._images, *self.figure.marks):
+            part.send_state()
+        # The mark repaints only when it is handed the other image.
+        self._drawn = None
+        self.redraw()
 
     def save_png(self, name: str) -> None:
         """Have the browser download the plot, with its axes."""

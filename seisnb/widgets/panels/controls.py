@@ -193,7 +193,7 @@ class ParameterControl(widgets.HBox):
     def _changed(self, value: Any, twin: Any) -> None:
         accepted = self._accepted
         try:
-            self._accepted = value = self._parameter.check(value)
+            self._accepted = value = self._parameter.check(value, self._example)
             self._action(value)
         except SeisnbError:
             self._accepted = accepted

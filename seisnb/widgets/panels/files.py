@@ -1,7 +1,9 @@
 """Saving results and loading picks, inside the workspace's folder."""
 
 import tempfile
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +11,10 @@ import ipywidgets as widgets
 
 from ...data.errors import SeisnbError
 from ...data.limits import MAX_TEXT_BYTES
-from ...io.atomic import atomic_write, cannot_write
+from ...io.atomic import cannot_write
+from ...io.picks.velocities import stated_units
 from ...io.project import entries, read_project
+from ...io.text import write_text
 from ...io.writing import refuse_to_overwrite
 from ..markup import DOWNLOAD_BYTES, download_link, heading, span
 from ..state.workspace import Workspace
@@ -18,6 +22,7 @@ from .controls import button, buttons, put, row
 from .uploads import upload_button
 
 _NOT_PICKS = {".sgy", ".segy", ".seg", ".su", ".png", ".ipynb", ".py", ".npy", ".md", ".pdf", ".toml", ".zip"}
+_READING_SECONDS = 0.7
 _UNITS = [("metres", "m"), ("feet", "ft")]
 
 
@@ -32,7 +37,7 @@ class Saver(widgets.VBox):
         self._workspace, self._save = workspace, save
         self.name = widgets.Text(name, layout={"width": "auto"})
         self._link = widgets.HTML()
-        self._may_replace: set[tuple[Path, int]] = set()
+        self._may_replace: dict[tuple[Path, int], float] = {}  # from what moment on
         action = button(label, self._clicked, workspace.messages, icon="save")
         super().__init__([self.name, widgets.HBox([action, self._link], layout={"align_items": "center"})])
         self.add_class("sn-stack").add_class("sn-" + label.lower().replace(" ", "-"))
@@ -45,12 +50,14 @@ class Saver(widgets.VBox):
         refuse_to_overwrite(path, self._workspace.line.path)
         if path == self._workspace.project_file:
             raise SeisnbError(f"{path.name} is the project file. Choose another name.")
-        if path.exists() and self._version(path) not in self._may_replace:
-            self._may_replace.add(self._version(path))
+        # The second half of a double click is no confirmation.
+        now = time.monotonic()
+        if path.exists() and now < self._may_replace.setdefault(self._version(path), now + _READING_SECONDS):
             self._workspace.messages.post(
                 f"{path.name} exists. Click again to replace it, or type another name.", "warning"
             )
             return
+        self._workspace._catch_up()
         self._save(path)
 
     @staticmethod
@@ -61,8 +68,7 @@ class Saver(widgets.VBox):
         """The download is offered first, so that it is there if the disk refuses."""
         self._link.value = download_link(path.name, content.encode(), "Download")
         self.make_folder()
-        with atomic_write(path) as file:
-            file.write(content.encode())
+        write_text(path, content)
         self.saved(path, remark)
 
     def make_folder(self) -> None:
@@ -81,7 +87,7 @@ class Saver(widgets.VBox):
         )
 
     def saved(self, path: Path, remark: str = "") -> None:
-        self._may_replace.add(self._version(path))
+        self._may_replace[self._version(path)] = 0
         self.offer(path.name, path)
         self._workspace.messages.post(f"Saved {path.name} in {path.parent}. {remark}".strip())
 
@@ -113,22 +119,28 @@ class Loader(widgets.VBox):
         self._list_files()
 
     def _list_files(self) -> None:
-        folder = self._workspace.folder
-        try:
-            paths = {name: folder.path(name) for name in folder.listing()[1] if self._wanted(name)}
-            names = [
-                name
-                for name, path in paths.items()
-                if path != self._workspace.project_file and path.stat().st_size <= MAX_TEXT_BYTES
-            ]
-        except (SeisnbError, OSError):
-            names = []
-        put(self._files, self._files.value if self._files.value in names else next(iter(names), None), names)
+        workspace, paths = self._workspace, dict[str, Path]()
+        # Results may go to another folder than the data's, and pick files lie in both.
+        for folder in filter(None, (workspace.folder, workspace._data_folder)):
+            with suppress(SeisnbError, OSError):
+                for name in filter(self._wanted, folder.listing()[1]):
+                    path = folder.path(name)
+                    if (
+                        path not in (workspace.project_file, *paths.values())
+                        and path.stat().st_size <= MAX_TEXT_BYTES
+                    ):
+                        paths[f"{name} (beside the data)" if name in paths else name] = path
+        self._paths = paths
+        put(
+            self._files,
+            self._files.value if self._files.value in paths else next(iter(paths), None),
+            list(paths),
+        )
 
     def _load_chosen(self) -> None:
         if not self._files.value:
             raise SeisnbError("The folder has no such files. Upload one, or save one first.")
-        self._load_path(self._workspace.folder.path(self._files.value))
+        self._load_path(self._paths[self._files.value])
 
     def _load_upload(self, name: str, content: memoryview) -> None:
         with tempfile.TemporaryDirectory() as folder:
@@ -156,7 +168,11 @@ class PickFiles(widgets.VBox):
             workspace,
             self._load,
             lambda name: Path(name).suffix.lower() not in _NOT_PICKS,
-            row("Lengths", self._load_units, tip="Automatic is what the file states, or else metres"),
+            row(
+                "Lengths",
+                self._load_units,
+                tip="Automatic is what the file states, or else the unit of the seismic file",
+            ),
             row("Times", self._times),
         )
         units = row(
@@ -166,7 +182,22 @@ class PickFiles(widgets.VBox):
         self.add_class("sn-stack")
 
     def _load(self, path: Path) -> str:
-        if path.suffix.lower() != ".json":
-            return self._load_picks(path, self._load_units.value or None, self._times.value or None)
-        self._workspace._edit(dict.fromkeys(entries(self._workspace.project)) | entries(read_project(path)))
-        return "the project"
+        workspace = self._workspace
+        if path.suffix.lower() == ".json":
+            return self._load_project(path)
+        units = self._load_units.value or stated_units(path)
+        loaded = self._load_picks(path, units or workspace.line.units, self._times.value or None)
+        unit = "feet" if (units or workspace.line.units) == "ft" else "metres"
+        return f"{loaded}, in {unit}" + " as the seismic file is (if not, set Lengths and load again)," * (
+            not units
+        )
+
+    def _load_project(self, path: Path) -> str:
+        """Another file's geometry, kills and overrides would be wrong here, so only its picks are taken."""
+        workspace, project = self._workspace, read_project(path)
+        own = path.name.startswith(workspace.line.path.name + "." if workspace.line.path else "")
+        changes = dict.fromkeys(entries(workspace.project)) | entries(project)
+        workspace._edit(
+            {key: v for key, v in changes.items() if key[0] != "settings" or (own and key[1] != "open")}
+        )
+        return "the project" if own else "the picks of another file's project"

@@ -4,11 +4,13 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ...core.geometry import assign_geometry
+from ...core.geometry import assign_geometry, nearest_channel
 from ...data.errors import SeisnbError
 from ...data.parameters import declared
+from ...data.units import metres_per
 from ...io.summary import geometry_summary
 from ..markup import heading, show, table, text
+from ..state.browsing import first_shot, looks_stacked
 from ..state.workspace import Workspace
 from .controls import button, buttons, on_change, row
 from .typed import typed_number
@@ -34,6 +36,9 @@ class GeometryForm(widgets.VBox):
         }
         self._spread = widgets.Dropdown(options=_SPREADS).add_class("sn-set-spread")
         self._first = widgets.Dropdown(options=[("Nearest to the shot", "near"), ("Farthest", "far")])
+        missing = not workspace._file_line.headers.has_offsets
+        guess = _guessed_spread(workspace) if missing and not stored else {}
+        stored = stored or guess
         for choice, name in ((self._spread, "spread"), (self._first, "first_channel")):
             if stored.get(name) in parameters[name].choices:
                 choice.value = stored[name]
@@ -63,10 +68,11 @@ class GeometryForm(widgets.VBox):
                 "Use the file's", lambda: workspace.set_geometry(None), messages, "Drop the assigned geometry"
             ),
         )
-        missing = not workspace._file_line.headers.has_offsets
         about = (
-            "This file has no offsets. " * missing + "Describe the spread; the file itself is not changed."
+            "This file has no offsets. " * missing
+            + "The spread is guessed from the first arrivals. " * bool(guess)
         )
+        about += "Lengths are in metres, or type them as 220 ft. The file itself is not changed."
         fields = list(rows.values())
         super().__init__(
             [
@@ -84,7 +90,7 @@ class GeometryForm(widgets.VBox):
         self._describe()
 
     def _typed(self) -> dict[str, Any]:
-        values = {name: typed_number(box.value, _FIELDS[name][0]) for name, box in self._boxes.items()}
+        values = {name: _typed_length(box.value, _FIELDS[name][0]) for name, box in self._boxes.items()}
         return {name: value for name, value in values.items() if value is not None}
 
     def _apply(self) -> None:
@@ -101,3 +107,18 @@ class GeometryForm(widgets.VBox):
 
     def _describe(self) -> None:
         self._result.value = table(geometry_summary(self._workspace.line))
+
+
+def _typed_length(typed: str, label: str) -> float | None:
+    typed = typed.strip().lower()
+    number = typed_number(typed.removesuffix("ft").removesuffix("m"), label)
+    return round(number * metres_per("ft"), 6) if number and typed.endswith("ft") else number
+
+
+def _guessed_spread(workspace: Workspace) -> dict[str, str]:
+    line = workspace._file_line
+    if not line.headers["fldr"].any() or looks_stacked(line):
+        return {}
+    shot = line.take(first_shot(line))
+    place = nearest_channel(shot) / max(len(shot) - 1, 1)
+    return {"spread": "split"} if 0.25 < place < 0.75 else {"first_channel": "near" if place < 0.5 else "far"}

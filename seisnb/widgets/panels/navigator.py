@@ -17,7 +17,7 @@ class Navigator(widgets.HBox):
             .add_class("sn-number")
             .add_class("sn-place")
         )
-        self._slider = widgets.IntSlider(readout=False, layout={"width": "150px"})
+        self._slider = widgets.IntSlider(readout=False, layout={"width": "120px"})
         self._sliding = False
         on_change(self._key, lambda key: browser.go_to(key=key), messages)
         on_change(self._value, browser.go_to, messages)

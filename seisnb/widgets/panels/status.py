@@ -29,6 +29,10 @@ class StatusBar(widgets.VBox):
         self._show_message()
         self._show_save_state()
 
+    def set_hint(self, hint: str) -> None:
+        self._hint = hint
+        self._show_message()
+
     def read_out(self, *parts: str) -> None:
         self._readout.value = escape("    ".join(parts))
 

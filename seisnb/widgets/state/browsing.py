@@ -8,7 +8,7 @@ from ...data.arrays import Array
 from ...data.errors import SeisnbError
 from ...data.gather import Gather
 from ...data.sorting import ALIASES, SortIndex
-from ...data.words import POSITIONS, WORDS, unit_of
+from ...data.words import POSITIONS, SCALED_BY, WORDS, unit_of
 from ...io.line import Line
 from .memo import Memo
 from .workspace import Workspace
@@ -23,6 +23,12 @@ def looks_stacked(line: Line) -> bool:
     headers = line.headers
     one_shot = headers["fldr"].any() and not np.ptp(headers["fldr"])
     return not headers.has_offsets and not one_shot and len(np.unique(headers["cdp"])) == len(line) > 1
+
+
+def first_shot(line: Line) -> Array:
+    """The places of the first shot's traces, or of the first few hundred if shots are not told apart."""
+    shots = line.headers["fldr"][:_PAGE_TRACES]
+    return np.flatnonzero(shots == shots[0])[:480]
 
 
 def natural_key(line: Line) -> str:
@@ -62,7 +68,13 @@ class Browser:
                 return [key for key in self._only if key in usual] or [self._only[-1]]
             # Judged on a sample of the traces, so that a long line does not decode every word.
             some = headers.take(np.unique(np.linspace(0, len(line) - 1, 2000).astype(int)))
-            others = [name for name in (*POSITIONS, *WORDS) if name in some and np.ptp(some[name])]
+            others = [
+                name
+                for name in (*POSITIONS, *WORDS)
+                if name in some and name not in SCALED_BY and np.ptp(some[name])
+            ]
+            # A header that differs on every trace would give gathers of one.
+            others = [name for name in others if len(np.unique(some[name])) < some.n_traces]
             return list(dict.fromkeys([*usual, FILE_ORDER, *others]))
 
         return self._keys.get(line, find)

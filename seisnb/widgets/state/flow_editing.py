@@ -49,7 +49,7 @@ class FlowEditing:
         self._chosen = place
 
     def function(self, table: Table) -> Callable[..., Gather]:
-        return step_function(self.own.get(table["name"], table["name"]))
+        return self.own.get(table["name"]) or step_function(table["name"])
 
     def available(self) -> list[str]:
         """The steps to offer. Geometry and kills have their own controls, and come first by themselves."""

@@ -17,7 +17,7 @@ from ...data.errors import SeisnbError, nearest_name
 from ...data.gather import Gather
 from ...data.grid import Grid
 from ...data.parameters import Declared, Param, declared
-from ...data.velocity import VelocityField, VelocityFunction
+from ...data.velocity import SLOWEST, VelocityField, VelocityFunction
 from .browsing import Browser
 from .memo import Memo
 from .workspace import Workspace
@@ -34,10 +34,10 @@ def _declare(name: str, kind: type, default: Any, param: Param) -> Declared:
 
 SETTINGS = {
     "slowest": _declare(
-        "slowest", float, None, Param("Slowest trial velocity", "m/s", 1, 1e9, slider=(100, 3000))
+        "slowest", float, None, Param("Slowest trial velocity", "m/s", 2 * SLOWEST, 1e9, slider=(100, 3000))
     ),
     "fastest": _declare(
-        "fastest", float, None, Param("Fastest trial velocity", "m/s", 1, 1e9, slider=(500, 8000))
+        "fastest", float, None, Param("Fastest trial velocity", "m/s", 2 * SLOWEST, 1e9, slider=(500, 8000))
     ),
     "window": declared(semblance)["window"],
     "stretch": declared(semblance)["stretch"],
@@ -85,7 +85,7 @@ class VelocityAnalysis:
         """Change one of: slowest, fastest, window, stretch, supergather, step, corridor, smoothing, snap, guided."""
         if name not in SETTINGS:
             raise SeisnbError(f"There is no setting {name!r}. {nearest_name(name, SETTINGS)}")
-        value = SETTINGS[name].check(value)
+        value = SETTINGS[name].check(value, self.workspace.line)
         slowest, fastest = (value if name == end else self.setting(end) for end in ("slowest", "fastest"))
         if slowest >= fastest:
             raise SeisnbError(
@@ -244,7 +244,7 @@ class VelocityAnalysis:
         folds = np.diff(index.starts)
         places = np.arange(self.browser.place % step, len(folds), step)
         # The low-fold ends of a line resolve no velocity, and do better with their neighbours'.
-        cdps = index.values[places[folds[places] >= folds[places].max() / 2]].tolist()
+        cdps = index.values[places[folds[places] >= folds[places].max() * 2 / 3]].tolist()
         found = pick_along_line(
             lambda cdp: self._spectrum_of(self._around(index.nearest(cdp), size)),
             cdps,
@@ -270,7 +270,7 @@ class VelocityAnalysis:
 
     def _tidy(self, velocity: float, time: float) -> tuple[float, float]:
         digits = 1 - int(np.floor(np.log10(self.workspace.line.dt)))
-        return max(round(velocity), 1), round(time, digits)
+        return round(velocity), round(time, digits)
 
     def _changed(self, points: Array) -> dict:
         return {

@@ -22,6 +22,7 @@ from ...io.line import Line
 from ...io.project import Changes, Key, Project, differences, entries, with_changes
 from ...io.project_store import ProjectStore, Saved
 from .messages import Messages
+from .renumbering import renumbered
 
 # Applied in this order to every gather that is shown or stacked; the mutes follow.
 CONDITIONING = ("bandpass", "time_gain", "agc", "balance")
@@ -47,6 +48,7 @@ class Workspace:
     ) -> None:
         self.messages = Messages()
         self.folder = Folder(folder)
+        self._data_folder: Folder | None = None  # where else to look for pick files
         self.save_problem = ""  # why the picks are not on disk, while that is so
         self._store = ProjectStore(as_path(project_file)) if project_file else None
         self._project = Project()
@@ -146,10 +148,17 @@ class Workspace:
         self.store("conditioning", {name: dict(arguments) for name, arguments in steps.items()})
 
     def set_geometry(self, arguments: Mapping[str, Any] | None) -> None:
-        """Keep the arguments of `assign_geometry`, or only a `bin_size` for `bin_cmps`; None undoes either."""
-        if arguments is not None:
-            self._placed(arguments)
-        self.store("geometry", None if arguments is None else dict(arguments), undoable=True)
+        """Keep the arguments of `assign_geometry`, or only a `bin_size` for `bin_cmps`; None undoes either.
+
+        Picks stay with their traces: where CMPs or shots get other numbers, the picks get them too.
+        """
+        line = self._file_line if arguments is None else self._placed(arguments)
+        moved = differences(self._project, renumbered(self._project, self._line.headers, line.headers))
+        self._edit(moved | {("settings", "geometry"): None if arguments is None else dict(arguments)})
+        if moved:
+            self.messages.post(
+                "The gathers have new numbers, and the picks were renumbered to stay with them.", "warning"
+            )
 
     def toggle_kill(self, trace: int) -> None:
         """Kill the trace at this place in the file, counted from 1, or bring it back."""
@@ -199,6 +208,12 @@ class Workspace:
             before = self._project
             if changed := self._adopt(with_changes(before, changes)):
                 self._finish(before, changed, undoable)
+
+    def _catch_up(self) -> None:
+        """Take over what another tab has saved since this one last did."""
+        with self._lock:
+            if self._store and not self._dragging and self._store.changed_elsewhere():
+                self._notify(self._save())
 
     def _nudge(self, name: str, value: Any, control: object) -> None:
         """Store a setting as an undo step, which a quick next change by the same control joins."""
@@ -278,17 +293,19 @@ class Workspace:
             return self._file_line
 
 
-def _merge_report(saved: Saved) -> str:
-    def named(keys: list[Key]) -> str:
-        forms = {
-            "velocities": "CMP {}",
-            "mutes": "the {} mute",
-            "horizons": "horizon {}",
-            "settings": "setting {}",
-        }
-        rest = f" and {counted(len(keys) - 3, 'other')}" if len(keys) > 3 else ""
-        return ", ".join(forms[section].format(name) for section, name in keys[:3]) + rest
+def named(keys: list[Key]) -> str:
+    """Entries of a project in words."""
+    forms = {
+        "velocities": "CMP {}",
+        "mutes": "the {} mute",
+        "horizons": "horizon {}",
+        "settings": "the {} setting",
+    }
+    rest = f" and {counted(len(keys) - 3, 'other')}" if len(keys) > 3 else ""
+    return ", ".join(forms[section].format(name) for section, name in keys[:3]) + rest
 
+
+def _merge_report(saved: Saved) -> str:
     parts = [f"Another tab changed {named(saved.adopted)}; that is now here too."] if saved.adopted else []
     if saved.backup:
         parts.append(

@@ -61,6 +61,8 @@ class DesignWindow:
             self._near, self._far = offsets[near], offsets[far]
             points = [(x[near], top[near]), (x[near], base[near]), (x[far], top[far])]
             self._points = np.array(points[: 3 if self._far > self._near else 2], float)
+            inset = 0.017 * np.ptp(self._record)
+            self._points[:, 1] = self._points[:, 1].clip(self._record[0] + inset, self._record[1] - inset)
             edges = [(x, top), (x, base)]
         self._edges.draw(edges)
         self._outside.draw(

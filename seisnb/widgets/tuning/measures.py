@@ -69,8 +69,8 @@ class Measures(widgets.HBox):
         peak = max(float(spectra["input"][1].max()), 1e-300)
         legend, lines = [], dict(zip(traces, self._curves, strict=False))
         for colour, curve in self._curves.items():
-            name = next((name for name in spectra if lines[name] == colour), None)
-            if name is None:
+            name = next((name for name in spectra if lines[name] == colour), "")
+            if not name:
                 curve.draw()
                 continue
             frequencies, amplitudes = spectra[name]

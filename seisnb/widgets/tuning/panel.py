@@ -12,6 +12,7 @@ from ...data.errors import SeisnbError, counted
 from ...data.gather import Gather
 from ...flow.flow import Flow, flow_from_file
 from ...flow.stages import Cancelled
+from ...io.folder import Folder
 from ...io.project import Key
 from ...io.writing import file_kind
 from ..markup import heading, show, text
@@ -87,7 +88,7 @@ class FlowPanel(Tool):
         self._swept = on_change(
             widgets.Dropdown(layout={"width": "116px"}).add_class("sn-swept"), self._suggest_values, messages
         )
-        self._values = widgets.Text(continuous_update=False, layout={"width": "190px"}).add_class(
+        self._values = widgets.Text(continuous_update=False, layout={"width": "150px"}).add_class(
             "sn-sweep-values"
         )
         on_change(self._values, self._sweep_typed, messages)
@@ -103,7 +104,7 @@ class FlowPanel(Tool):
                     "Even out amplitudes",
                     "For display only: one gain, taken from the input, on every panel",
                 ),
-                ("one_scale", "One amplitude scale", "Untick to clip the output on its own amplitudes"),
+                ("one_scale", "One scale", "Untick to clip the output on its own amplitudes"),
                 ("measures", "Spectra and autocorrelations", ""),
             )
         }
@@ -122,7 +123,11 @@ class FlowPanel(Tool):
             heading("Load a flow"),
             Loader(workspace, self._load, lambda name: name.lower().endswith(".toml")),
         )
-        display = column(DisplayPanel(workspace, with_conditioning=False), *self._ticks.values())
+        display = column(
+            DisplayPanel(workspace, with_conditioning=False),
+            self._ticks["even_gain"],
+            self._ticks["measures"],
+        )
         side = Tabs(
             {"Steps": self._editor, "Display": display, "Run": files, "Help": self._help(_KEYS)}, messages
         )
@@ -145,7 +150,15 @@ class FlowPanel(Tool):
             self._third,
             self._flipped,
         ]
-        bar += [self._swept, self._values, pin, gap(), text("Computing ...", "sn-busy"), self._reset]
+        bar += [
+            self._swept,
+            self._values,
+            pin,
+            self._ticks["one_scale"],
+            gap(),
+            text("Busy ...", "sn-busy"),
+            self._reset,
+        ]
         self._show_view_controls()
         self._assemble(bar, side, self._plots)
 
@@ -352,5 +365,5 @@ class FlowPanel(Tool):
         self._run_task("Running", task)
 
     def _load(self, path: Path) -> str:
-        self.flow = flow = flow_from_file(path, self.workspace.folder.path)
+        self.flow = flow = flow_from_file(path, Folder(path.parent).path)
         return counted(len(flow.steps), "step")

@@ -126,7 +126,7 @@ class StepEditor(widgets.VBox):
         if kind == "mute":
             box = widgets.Dropdown()
             options = [(f"the {mute} mute", reference) for reference, mute in PROJECT_MUTES.items()]
-            on_change(box, lambda value: value == _IN_THE_FLOW or store(value), self._messages)
+            on_change(box, lambda value: store(value) if value != _IN_THE_FLOW else None, self._messages)
 
             def show_value(value: Any) -> None:
                 spelled_out = not (isinstance(value, str) and value in PROJECT_MUTES)
@@ -141,10 +141,10 @@ class StepEditor(widgets.VBox):
             box = widgets.Text(placeholder=hint, continuous_update=False)
             on_change(
                 box,
-                lambda text: text == _IN_THE_FLOW or store(_typed(parameter, label, text)),
+                lambda text: store(_typed(parameter, label, text)),
                 self._messages,
             )
-            show_value = functools.partial(_show_text, box)  # type: ignore[assignment]
+            show_value = functools.partial(_show_text, box)
         return row(label, box, unit=param.unit, tip=param.help).add_class(f"sn-set-{name}"), show_value
 
 

@@ -19,7 +19,7 @@ from ..panels.controls import ParameterControl, button, buttons, column, gap
 from ..state.flow_editing import FlowEditing
 from ..tool import Data, Tool
 
-_PHASES = ("minimum", "mixed", "maximum")
+_PHASES = declared(phase_wavelet)["phase"].choices
 _FLOOR_DECIBELS = -60
 
 
@@ -99,7 +99,7 @@ class WaveletBench(Tool):
             ),
             text(
                 "A minimum-phase wavelet is best inverted with no delay, a maximum-phase one with the longest. "
-                "The sample wavelets, under Open, are traces made with these three at 30 Hz.",
+                "The sample wavelets, under Choose file, are traces made with these three at 30 Hz.",
                 "sn-help",
             ),
         )

@@ -6,7 +6,7 @@ import numpy as np
 from ...core.velocities import dix
 from ...data.arrays import Array
 from ...data.gather import Gather
-from ...data.velocity import VelocityFunction
+from ...data.velocity import SLOWEST, VelocityFunction
 from ..drawing import colours
 from ..drawing.gestures import Handles
 from ..drawing.raster import Picture, Style
@@ -133,7 +133,7 @@ class CmpPlots(widgets.HBox):
         )
 
     def _draw_layers(self, function: VelocityFunction | None) -> None:
-        layers = dix(function or VelocityFunction([0], [1]))
+        layers = dix(function or VelocityFunction([0], [SLOWEST]))
         bad = np.c_[layers.top, layers.bottom][layers.impossible]
         slowest, fastest = self._analysis.setting("slowest"), self._analysis.setting("fastest")
         # The axis grows in steps, so that it holds still during most of a drag.
@@ -178,7 +178,7 @@ class CmpPlots(widgets.HBox):
 
     def _panel_velocities(self) -> Array:
         """They divide the visible part of the spectrum, so zooming it gives finer steps."""
-        low, high = max(self.spectrum.x.low, 1), self.spectrum.x.high
+        low, high = max(self.spectrum.x.low, SLOWEST), self.spectrum.x.high
         return low + (np.arange(PANELS) + 0.5) * (high - low) / PANELS
 
     def _draw_panels(self, function: VelocityFunction | None) -> None:

@@ -119,9 +119,26 @@ class VelocityPicker(Tool):
         self._layout = widgets.Dropdown(options=[(label, name) for name, (label, _) in _LAYOUTS.items()])
         self._picks_saver = Saver(workspace, "Save picks", f"{stem}_velocities.par", self._save_picks)
         self._stack_saver = Saver(workspace, "Save stack", f"{stem}_stack.sgy", self._save_stack)
+        self._su_order = widgets.Dropdown(options=[("big-endian", "big"), ("little-endian", "little")])
+        origin = workspace.line._origin
+        self._su_order.value = origin.byte_order if origin and origin.kind == "su" else "big"
+        su_order = row(
+            "SU byte order", self._su_order, tip="Seismic Unix reads big-endian, unless built without XDR"
+        )
+        show(su_order, False)
+        on_change(
+            self._stack_saver.name,
+            lambda name: show(su_order, name.strip().lower().endswith(".su")),
+            messages,
+        )
         on_change(self._layout, self._rename_for_layout, messages)
         self._files = PickFiles(
-            workspace, self._load, row("Picks as", self._layout), self._picks_saver, self._stack_saver
+            workspace,
+            self._load,
+            row("Picks as", self._layout),
+            self._picks_saver,
+            self._stack_saver,
+            su_order,
         )
         side = Tabs(
             {
@@ -230,10 +247,6 @@ class VelocityPicker(Tool):
         cdps = [cdp for section, cdp in changed if section == "velocities"]
         if cdps and self.cdp not in cdps and len(cdps) == 1:
             self.cdp = cdps[0]
-        elif changed and not cdps:
-            self._messages.post(
-                "That step was not a velocity pick: it changed a mute, a kill or the geometry."
-            )
 
     def _go_to_picked(self, direction: int) -> None:
         beyond = [cdp for cdp in self.velocities if direction * (cdp - self.cdp) > 0]
@@ -260,12 +273,12 @@ class VelocityPicker(Tool):
         name.value = (name.value.rpartition(".")[0] or name.value) + _LAYOUTS[layout][1]
 
     def _save_picks(self, path: Path) -> None:
-        self._picks_saver.write_text(
-            path, velocities_text(self.velocities, self._files.units.value, self._layout.value)
-        )
+        layout = "csv" if path.suffix.lower() == ".csv" else self._layout.value
+        self._picks_saver.write_text(path, velocities_text(self.velocities, self._files.units.value, layout))
 
     def _save_stack(self, path: Path) -> None:
-        file_kind(path)
+        as_su = file_kind(path) == "su"
+        byte_order = self._su_order.value if as_su else None
         workspace, saver, stretch = self.workspace, self._stack_saver, self.analysis.setting("stretch")
         steps = [
             f"{name}({', '.join(f'{k}={v}' for k, v in values.items())})"
@@ -284,13 +297,17 @@ class VelocityPicker(Tool):
             section = join(list(parts(keep_going)))
             try:
                 saver.make_folder()
-                write(path, section, history=history)
+                write(path, section, history=history, byte_order=byte_order)
             except SeisnbError:
                 with tempfile.TemporaryDirectory() as folder:  # so that it can be downloaded instead
-                    write(Path(folder) / path.name, section, history=history)
+                    write(Path(folder) / path.name, section, history=history, byte_order=byte_order)
                     saver.offer(path.name, Path(folder) / path.name)
                 raise
-            saver.saved(path)
+            saver.saved(
+                path,
+                "SU cannot flag feet, so its lengths are in metres."
+                * (as_su and workspace.line.units == "ft"),
+            )
 
         self._run_task("Stacking", task)
 

@@ -1,0 +1,45 @@
+"""The methods against the truth of synthetics."""
+
+import numpy as np
+
+import seisnb as sn
+from seisnb.synthetics import convolved_traces
+from tests.core.test_decon import match, sparse_mixed_phase
+from tests.core.test_velocity_analysis import VELOCITIES, layered_cmp
+
+# The tests, and the tuning of the methods, use seeds below these.
+SEEDS = range(1000, 1100)
+
+
+def main():
+    errors = []
+    for seed in SEEDS:
+        gather, times, rms = layered_cmp(seed)
+        errors.append(100 * abs(sn.auto_pick(sn.semblance(gather, VELOCITIES)).at(times) / rms - 1).max())
+    print(
+        f"Automatic picks, worst error in a CMP: median {np.median(errors):.2f} %, within 2 % in {sum(np.less(errors, 2))} of {len(SEEDS)}"
+    )
+
+    methods = {
+        "Lp, joint": sn.lp_decon,
+        "Lp, sequential": lambda gather: sn.lp_decon(gather, solve="sequential"),
+        "spiking": lambda gather: sn.spiking_decon(gather, 0.048, 0.001),
+    }
+    models = [sparse_mixed_phase(seed) for seed in SEEDS[:30]]
+    for name, method in methods.items():
+        scores = [match(method(model.data), model.reflectivity, 6) for model in models]
+        print(f"Mixed phase, {name}: correlation median {np.median(scores):.3f}, worst {min(scores):.3f}")
+
+    models = [
+        convolved_traces([1, -0.5], n_samples=1001, q=150, noise=1e-4, seed=seed) for seed in SEEDS[:10]
+    ]
+    for method in (sn.adaptive_decon, sn.spiking_decon):
+        scores = [
+            match(sn.agc(method(m.data, 0.04, prewhitening=1e-5), 1), sn.agc(m.reflectivity, 1))
+            for m in models
+        ]
+        print(f"Broadening wavelet, {method.__name__}: correlation median {np.median(scores):.2f}")
+
+
+if __name__ == "__main__":
+    main()
