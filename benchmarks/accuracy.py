@@ -17,7 +17,8 @@ def main():
         gather, times, rms = layered_cmp(seed)
         errors.append(100 * abs(sn.auto_pick(sn.semblance(gather, VELOCITIES)).at(times) / rms - 1).max())
     print(
-        f"Automatic picks, worst error in a CMP: median {np.median(errors):.2f} %, within 2 % in {sum(np.less(errors, 2))} of {len(SEEDS)}"
+        f"Automatic picks, worst error in a CMP: median {np.median(errors):.2f} %, "
+        f"within 2 % in {sum(np.less(errors, 2))} of {len(SEEDS)}"
     )
 
     methods = {

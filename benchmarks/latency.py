@@ -44,7 +44,7 @@ def drag(page, plot, start, watched, what):
     for step in range(20):
         page.mouse.move(x + 10 + 2 * step, y + step)
         single.append(lag(page))
-    for sweep in range(4):
+    for sweep in range(8):
         for step in range(120):  # two seconds without a pause
             page.mouse.move(x + 40 * np.sin(step / 10 + sweep), y + 20 * np.cos(step / 7))
         after_sweep.append(lag(page))

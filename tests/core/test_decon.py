@@ -75,6 +75,13 @@ def test_gapped_deconvolution_removes_a_reverberation_and_keeps_the_wavelet():
     np.testing.assert_allclose(result.data[0], wavelet, atol=0.01)
 
 
+@pytest.mark.parametrize("decon", [sn.spiking_decon, sn.adaptive_decon, sn.lp_decon])
+def test_the_level_can_be_kept(decon):
+    plain, kept = decon(RINGING).data, decon(RINGING, keep_level=True).data
+    ratio = np.linalg.norm(RINGING.data, axis=1) / np.linalg.norm(plain, axis=1)
+    np.testing.assert_allclose(kept, plain * ratio[:, None], atol=1e-5)
+
+
 def test_autocorrelation_against_numpy():
     lags = sn.autocorrelation(RINGING, 9 * DT)
     expected = np.correlate(RINGING.data[2], RINGING.data[2], "full")[159:169]

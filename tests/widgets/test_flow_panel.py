@@ -1,3 +1,4 @@
+import functools
 import threading
 import time
 from typing import Annotated
@@ -12,6 +13,7 @@ from seisnb.widgets import FlowPanel, WaveletBench, Workspace
 from .acting import click, control, drag, key, page_html, press, settled
 
 OFFERED = [name for name, step in STEPS.items() if is_built_in(step) and step.needs != "headers"]
+spiking = functools.partial(sn.spiking_decon, keep_level=True)  # as the panel starts it
 
 
 @pytest.fixture
@@ -54,12 +56,12 @@ def test_your_own_function_gets_controls_from_its_signature(short_line, shot):
 
 def test_adding_reordering_and_switching_off(panel, shot):
     panel.add("agc", window=0.2)
-    assert np.array_equal(panel.output.data, sn.agc(sn.spiking_decon(shot), 0.2).data)
+    assert np.array_equal(panel.output.data, sn.agc(spiking(shot), 0.2).data)
     panel._editing.move(-1)
     panel._scope.value = True
-    assert np.array_equal(panel.output.data, sn.spiking_decon(sn.agc(shot, 0.2)).data)
+    assert np.array_equal(panel.output.data, spiking(sn.agc(shot, 0.2)).data)
     panel._editor._enabled.value = False
-    assert np.array_equal(panel.output.data, sn.spiking_decon(shot).data)
+    assert np.array_equal(panel.output.data, spiking(shot).data)
     assert repr(panel.flow) == "Flow(agc (off), spiking_decon)"
 
 
@@ -67,9 +69,9 @@ def test_a_slider_drag_is_one_undo_step_and_is_kept_in_the_project(panel, worksp
     for length in (0.04, 0.06, 0.08):
         panel.set(length=length)
     again = FlowPanel(Workspace(workspace.line, workspace.project_file))
-    assert again.flow.steps[0].arguments == {"length": 0.08}
+    assert again.flow.steps[0].arguments == {"keep_level": True, "length": 0.08}
     panel.undo()
-    assert (panel.flow.steps[0].arguments, control(panel, "length").value) == ({}, 0.12)
+    assert (panel.flow.steps[0].arguments, control(panel, "length").value) == ({"keep_level": True}, 0.12)
 
 
 def test_the_design_window_is_dragged_on_the_gather(panel):
@@ -96,8 +98,8 @@ def test_a_pinned_result_follows_the_gather_and_a_sweep_value_can_be_taken(panel
     click(settled(panel)._plots.panels[1], -1000, 1.0)
     key(panel, "ArrowRight")
     second = short_line.data[24:48]
-    assert np.array_equal(panel.output.data, sn.spiking_decon(second, 0.2).data)
-    assert np.array_equal(panel._found.pinned.data, sn.spiking_decon(second).data)
+    assert np.array_equal(panel.output.data, spiking(second, 0.2).data)
+    assert np.array_equal(panel._found.pinned.data, spiking(second).data)
 
 
 def test_a_step_that_cannot_run_says_why_in_place_of_its_output(panel):

@@ -9,11 +9,12 @@ from ...data.compiled import copy_into, in_parallel, kernel
 from ...data.errors import SeisnbError
 from ...data.gather import Gather
 from ...data.parameters import Param, step
-from ..conditioning import keep_muted
 from .design import (
     LEAST_PREWHITENING,
     Channels,
+    KeepLevel,
     Prewhitening,
+    finished,
     lag_count,
     length_param,
     needs_for_channels,
@@ -44,6 +45,7 @@ def adaptive_decon(
         float, Param("Share of a window that the next one has too; 1 slides by one sample", low=0.5, high=1)
     ] = 0.85,
     taper: Annotated[bool, Param("Fade each window's ends, in the design and in the average")] = True,
+    keep_level: KeepLevel = False,
 ) -> Gather:
     """Spiking or gapped deconvolution in a sliding window, with the outputs of all windows averaged.
 
@@ -82,7 +84,7 @@ def adaptive_decon(
             out,
             grain=2,
         )
-    return gather.with_data(keep_muted(out, gather.data))
+    return finished(gather, out, keep_level)
 
 
 @kernel

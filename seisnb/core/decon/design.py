@@ -9,7 +9,7 @@ from ...data.arrays import Array
 from ...data.errors import SeisnbError
 from ...data.gather import Gather
 from ...data.parameters import Needs, Param
-from ..conditioning import duration
+from ..conditioning import duration, keep_muted
 from ..resampling import time_range, window_samples
 
 # Even with no prewhitening asked for, this much keeps band-limited data from making the equations singular.
@@ -52,6 +52,22 @@ Moveout = Annotated[
     float,
     Param("The window follows hyperbolas of this velocity; 0 keeps it flat", "m/s", low=0, slider=(0, 5000)),
 ]
+
+
+KeepLevel = Annotated[
+    bool, Param("Scale the output back to the input's RMS amplitude, which whitening lowers")
+]
+
+
+def finished(gather: Gather, data: Array, keep_level: bool, each_trace: bool = True) -> Gather:
+    """A filter's output as a gather: muted where the input was, and at its level if that is asked for."""
+    keep_muted(data, gather.data)
+    if keep_level:
+        before, after = (np.einsum("ij,ij->i", each, each, dtype=np.float64) for each in (gather.data, data))
+        if not each_trace:
+            before, after = before.sum(keepdims=True), after.sum(keepdims=True)
+        data *= np.sqrt(before / np.where(after > 0, after, 1)).astype(np.float32)[:, np.newaxis]
+    return gather.with_data(data)
 
 
 def needs_for_channels(arguments: Mapping[str, Any]) -> Needs:

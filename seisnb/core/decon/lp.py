@@ -9,8 +9,17 @@ from ...data.arrays import Array
 from ...data.compiled import in_parallel, kernel
 from ...data.gather import Gather
 from ...data.parameters import Needs, Param, step
-from ..conditioning import keep_muted
-from .design import DesignEnd, DesignStart, Moveout, Prewhitening, design_windows, lag_count, length_param
+from .design import (
+    DesignEnd,
+    DesignStart,
+    KeepLevel,
+    Moveout,
+    Prewhitening,
+    design_windows,
+    finished,
+    lag_count,
+    length_param,
+)
 from .levinson import SLACK, design_predictor, solve_positive, subtract_convolved
 
 _LEAST_PREWHITENING = 1e-6  # it also rounds the norm's corner at zero, where the weights would be infinite
@@ -41,6 +50,7 @@ def lp_decon(
     start: DesignStart = None,
     end: DesignEnd = None,
     moveout: Moveout = 0.0,
+    keep_level: KeepLevel = False,
 ) -> Gather:
     """Deconvolve with a causal and an anticausal filter that minimise the Lp norm of the output.
 
@@ -74,7 +84,7 @@ def lp_decon(
                 result[:] = _anticausal(_causal(padded, filters), filters)[2 * margin : -2 * margin]
 
     in_parallel(work, len(groups), grain=1)
-    return gather.with_data(keep_muted(out, gather.data))
+    return finished(gather, out, keep_level)
 
 
 class _Norm(NamedTuple):

@@ -14,10 +14,12 @@ from .design import (
     Channels,
     DesignEnd,
     DesignStart,
+    KeepLevel,
     Length,
     Moveout,
     Prewhitening,
     design_windows,
+    finished,
     lag_count,
     length_param,
     needs_for_channels,
@@ -36,13 +38,15 @@ def spiking_decon(
     start: DesignStart = None,
     end: DesignEnd = None,
     moveout: Moveout = 0.0,
+    keep_level: KeepLevel = False,
 ) -> Gather:
     """Compress a minimum-phase wavelet to a spike, trace by trace.
 
     This is `predictive_decon` with a gap of one sample, and equals `supef maxlag=length`. It takes the
     reflectivity to be white and the wavelet to be the same throughout the design window.
     """
-    return predictive_decon(gather, gather.dt, length, prewhitening, start=start, end=end, moveout=moveout)
+    spikes = predictive_decon(gather, gather.dt, length, prewhitening, start=start, end=end, moveout=moveout)
+    return finished(gather, spikes.data, True) if keep_level else spikes
 
 
 @step(needs_for_channels)

@@ -10,15 +10,16 @@ from ...data.errors import SeisnbError
 from ...data.gather import Gather
 from ...data.parameters import Param, step
 from ...data.sorting import sort_index
-from ..conditioning import keep_muted
 from .design import (
     LEAST_PREWHITENING,
     DesignEnd,
     DesignStart,
+    KeepLevel,
     Length,
     Moveout,
     Prewhitening,
     design_windows,
+    finished,
     lag_count,
 )
 from .levinson import SLACK, solve_toeplitz, subtract_convolved
@@ -41,6 +42,7 @@ def surface_consistent_decon(
     start: DesignStart = None,
     end: DesignEnd = None,
     moveout: Moveout = 0.0,
+    keep_level: KeepLevel = False,
 ) -> Gather:
     """Spiking deconvolution of a line, with operators that depend only on shot and receiver.
 
@@ -98,7 +100,7 @@ def surface_consistent_decon(
     filters = _error_filters(irfft(np.exp(modelled.astype(float)), size)[:, : n_lags + 1])
     out = np.empty_like(gather.data)
     in_parallel(_apply, len(out), gather.data, filters, out)
-    return gather.with_data(keep_muted(out, gather.data))
+    return finished(gather, out, keep_level, each_trace=False)
 
 
 def _error_filters(lags: Array) -> Array:

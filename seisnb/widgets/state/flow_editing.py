@@ -22,6 +22,8 @@ PROJECT_VELOCITIES = "project:velocities"
 PROJECT_MUTES = {f"project:{kind}": kind for kind in MUTE_KINDS}
 
 Table = dict[str, Any]
+# Whitening lowers amplitudes so much that, on the input's scale, the output would look blank.
+_FOR_COMPARING = {"keep_level": True}
 
 
 class FlowEditing:
@@ -30,7 +32,7 @@ class FlowEditing:
     def __init__(self, workspace: Workspace, first_step: str | None) -> None:
         self.workspace = workspace
         self.own: dict[str, Callable[..., Gather]] = {}  # the user's functions, by name
-        self._default: list[Table] = [{"name": first_step}] if first_step else []
+        self._default: list[Table] = [{"name": first_step, **_FOR_COMPARING}] if first_step else []
         self._chosen = len(self.tables) - 1
         self._steps: Memo[list[FlowStep]] = Memo()
 
@@ -118,6 +120,7 @@ class FlowEditing:
             for key, p in parameters.items()
             if p.default is REQUIRED and key not in arguments
         }
+        table |= {key: value for key, value in _FOR_COMPARING.items() if key in parameters}
         table = {"name": name, **table, **{key: plain_value(key, value) for key, value in arguments.items()}}
         if STEPS.get(name) is not function:
             self.own[name] = function
