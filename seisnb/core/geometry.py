@@ -132,7 +132,9 @@ def bin_cmps(traces: Traces, bin_size: BinSize = None) -> Traces:
 
 def nearest_channel(shot: Gather) -> int:
     """The trace, counted from 0, that the first arrivals reach earliest: a guess at where the shot stood."""
-    energy = np.cumsum(shot.data.astype(float) ** 2, axis=1)
+    power = shot.data.astype(float) ** 2
+    # Only what stands out counts, or on a weak trace the noise ahead of the arrival would add up to one.
+    energy = np.cumsum(power * (power >= 0.3 * power.max(axis=1, keepdims=True)), axis=1)
     onsets = np.where(energy[:, -1] > 0, (energy > 0.03 * energy[:, -1:]).argmax(axis=1), shot.n_samples)
     # A V is fitted by least absolute error, which noisy and auxiliary traces hardly move.
     misfits = []

@@ -64,6 +64,8 @@ def test_two_tabs_on_one_cmp_are_told_and_both_versions_are_kept(page, browser, 
         for tab in (page, other):
             tab.goto(server.address)
             Plot(tab, "spectrum").wait()
+        Plot(page, "spectrum").hover(*PICKS[2])  # a tab catches up when the mouse enters it, so not again
+        page.wait_for_timeout(500)
         pick(other, PICKS[:2])
         pick(page, PICKS[2:])
         until(lambda: "Another tab also changed CMP 95" in message(page))
