@@ -13,6 +13,13 @@ from .core.decon.surface_consistent import surface_consistent_decon
 from .core.filters import bandpass
 from .core.geometry import assign_geometry, bin_cmps, fold
 from .core.moveout import constant_velocity_stacks, inverse_nmo, nmo, stack
+from .core.multiples.mmo import mmo_decon
+from .core.multiples.prediction import predict_multiples
+from .core.multiples.radon import radon_demultiple
+from .core.multiples.scoring import multiples_removed
+from .core.multiples.srme import srme
+from .core.multiples.subtraction import subtract_multiples
+from .core.multiples.water import track_sea_floor
 from .core.muting import mute
 from .core.picking import auto_pick
 from .core.resampling import crop, resample
@@ -69,9 +76,13 @@ __all__ = [
     "inverse_nmo",
     "kill_traces",
     "lp_decon",
+    "mmo_decon",
+    "multiples_removed",
     "mute",
     "nmo",
+    "predict_multiples",
     "predictive_decon",
+    "radon_demultiple",
     "read",
     "read_flow",
     "read_mute",
@@ -83,11 +94,14 @@ __all__ = [
     "smooth_velocities",
     "spectral_balance",
     "spiking_decon",
+    "srme",
     "stack",
     "step",
+    "subtract_multiples",
     "surface_consistent_decon",
     "synthetics",
     "time_gain",
+    "track_sea_floor",
     "wiener_filter",
     "write",
     "write_flow",

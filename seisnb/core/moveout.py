@@ -21,6 +21,7 @@ Stretch = Annotated[
 VelocityArgument = Annotated[Velocity, Param("A number, a velocity function or a field", "m/s")]
 
 _TAPS = 8
+INTERPOLATION_MARGIN = 2 * _TAPS
 _PHASES = 2048
 
 
@@ -96,7 +97,7 @@ def _moveout(
     out: Array,
 ) -> None:
     n = data.shape[1]
-    padded, steps = np.zeros(n + 2 * _TAPS, np.float32), np.empty(n, np.uint64)
+    padded, steps = np.zeros(n + INTERPOLATION_MARGIN, np.float32), np.empty(n, np.uint64)
     source, inverted = np.empty(n), np.empty(n)
     for trace in range(start, stop):
         if offsets_squared[trace] == 0:
@@ -136,9 +137,9 @@ def _invert(source: Array, live: int, inverted: Array) -> None:
 def interpolate(padded: Array, positions: Array, table: Array, steps: Array, out: Array) -> None:
     """Sinc-interpolate a trace at positions in samples; zero outside it.
 
-    `padded` holds the trace from index 3 on, in `2 * _TAPS` zeros; `steps` is uint64 work space.
+    `padded` holds the trace from index 3 on, in INTERPOLATION_MARGIN zeros; `steps` is uint64 work space.
     """
-    n = len(padded) - 2 * _TAPS
+    n = len(padded) - INTERPOLATION_MARGIN
     for i in range(len(positions)):
         inside = (positions[i] >= 0) & (positions[i] <= n - 1)
         steps[i] = np.int64((positions[i] if inside else n + 4.0) * _PHASES + 0.5)

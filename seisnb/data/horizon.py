@@ -6,6 +6,8 @@ from numpy.typing import ArrayLike
 from .arrays import Array, finite_vector, frozen
 from .errors import SeisnbError
 
+SEA_FLOOR, SECOND = HORIZON_NAMES = "sea floor", "second"  # in projects
+
 
 class Horizon:
     """Zero-offset times (s) of one reflector at some CMPs; linear between them, constant beyond."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..data.arrays import Array
 from ..data.gather import Gather, join
+from ..data.progress import listening
 from ..io.line import Line
 from .stages import index_for, on_gathers, run_blocks, with_header_steps
 from .steps import FlowStep
@@ -57,7 +58,8 @@ class Preview:
         def compute() -> Gather:
             before = self._output(line, steps[:-1], needed, tick)
             tick()
-            return on_gathers(step, before, edges, tick)[0]
+            with listening(lambda done: tick()):
+                return on_gathers(step, before, edges, tick)[0]
 
         result = self._remembered((line, steps, needed.tobytes()), compute)
         if len(result) != len(needed) or np.array_equal(needed, numbers):

@@ -20,6 +20,7 @@ from ..data.errors import SeisnbError
 from ..data.gather import Gather, join
 from ..data.headers import Headers
 from ..data.parameters import is_built_in
+from ..data.progress import listening
 from ..data.sorting import SortIndex, block_edges
 from ..io.atomic import cannot_write
 from ..io.line import Line
@@ -96,7 +97,8 @@ def _stream(
         block, edges = line.take(numbers), index.starts[first : stop + 1] - index.starts[first]
         sorted_by, in_place = block.headers[key or "trace"], True
         for turn, step in enumerate(stage.steps):
-            tick = functools.partial(report, done + turn / len(stage.steps) * len(numbers) / len(line))
+            share = len(numbers) / len(line) / len(stage.steps)
+            tick = functools.partial(report, done + turn * share)
             tick()
             if (
                 step.needs in SORT_KEYS
@@ -107,7 +109,8 @@ def _stream(
                     f"A step before {step.name} changed {key}, by which the traces were sorted for it. "
                     "Run that step with gathers='line'."
                 )
-            block, after = on_gathers(step, block, edges, tick)
+            with listening(report, done + turn * share, share * (step.needs == "line")):
+                block, after = on_gathers(step, block, edges, tick)
             in_place, edges = in_place and not step.reduces and np.array_equal(after, edges), after
         yield numbers if in_place else None, block
 

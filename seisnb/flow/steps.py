@@ -12,6 +12,7 @@ import numpy as np
 from ..data.arrays import finite_vector
 from ..data.errors import SeisnbError, nearest_name
 from ..data.gather import Gather
+from ..data.horizon import Horizon
 from ..data.mute import Mute
 from ..data.parameters import REQUIRED, STEPS, Declared, Needs, declared
 from ..data.velocity import Velocity, VelocityField, VelocityFunction, as_field
@@ -19,15 +20,17 @@ from ..data.velocity import Velocity, VelocityField, VelocityFunction, as_field
 SORT_KEYS = {"shots": "fldr", "cmps": "cdp", "offsets": "offset"}
 RESERVED = ("name", "enabled", "gathers")  # a flow file's own keys
 
-Nature = Literal["velocity", "mute", "samples", "plain"]
+Nature = Literal["velocity", "mute", "horizon", "samples", "plain"]
 
 
 def nature(parameter: Declared) -> Nature:
     """What a parameter holds, as far as files and controls must treat it specially."""
-    if parameter.kind in (Velocity, VelocityField, VelocityFunction):
+    if parameter.kind in (Velocity, Velocity | None, VelocityField, VelocityFunction):
         return "velocity"
     if parameter.kind is Mute:
         return "mute"
+    if parameter.kind is Horizon:
+        return "horizon"
     return (
         "samples"
         if get_origin(parameter.kind) is Sequence and get_args(parameter.kind) == (float,)
@@ -168,6 +171,8 @@ def _normalised(parameter: Declared, value: Any) -> Any:
         return float(value) if np.isscalar(value) and parameter.kind is not VelocityField else field  # type: ignore[arg-type]
     if kind == "mute" and not isinstance(value, Mute):
         raise SeisnbError(f"{parameter.name} must be a Mute, or in a flow file the name of a mute file.")
+    if kind == "horizon" and not isinstance(value, Horizon):
+        raise SeisnbError(f"{parameter.name} must be a Horizon, or in a flow file a table of cdps and times.")
     return tuple(finite_vector(parameter.name, value).tolist()) if kind == "samples" else value
 
 

@@ -9,19 +9,22 @@ import numpy as np
 
 from ..data.errors import SeisnbError, nearest_name
 from ..data.gather import Gather
+from ..data.horizon import Horizon
 from ..data.mute import Mute
 from ..data.parameters import Declared
 from ..data.velocity import VelocityField, VelocityFunction, as_field
 from ..io.picks.mutes import read_mute
-from ..io.picks.plain import mute_from, mute_table, velocities_from, velocities_table
+from ..io.picks.plain import horizon_table, mute_from, mute_table, velocities_from, velocities_table
 from ..io.picks.velocities import read_velocities
 from ..io.picks.wavelets import read_samples
+from ..io.project import project_horizon
 from .steps import RESERVED, FlowStep, nature, parameters_of, step_function
 
 NONE = "none"  # TOML has no null
 _READERS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
     "velocity": (read_velocities, ("units", "time_units")),
     "mute": (read_mute, ("units", "time_units", "kind")),
+    "horizon": (project_horizon, ("name",)),
     "samples": (read_samples, ()),
 }
 
@@ -54,6 +57,8 @@ def plain_value(name: str, value: Any) -> Any:
         return velocities_table(as_field(value))
     if isinstance(value, Mute):
         return {"kind": value.kind, **mute_table(value)}
+    if isinstance(value, Horizon):
+        return horizon_table(value)
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     if isinstance(value, tuple | list):
@@ -111,6 +116,8 @@ def _spelled_out(parameter: Declared, table: Mapping[str, Any]) -> Any:
     try:
         if nature(parameter) == "mute":
             return mute_from(**table)
+        if nature(parameter) == "horizon":
+            return Horizon(**table)
         return velocities_from({"0": table} if "times" in table else table)
     except (TypeError, ValueError, AttributeError):
         raise SeisnbError(

@@ -7,6 +7,7 @@ from typing import Any
 
 from .._version import __version__
 from ..data.errors import counted
+from ..data.horizon import Horizon
 from ..data.mute import Mute
 from ..data.parameters import is_built_in
 from ..data.velocity import VelocityField
@@ -79,6 +80,8 @@ def _python(value: Any) -> str:
     if isinstance(value, Mute):
         rest = ", ".join(f"{name}={item!r}" for name, item in mute_table(value).items() if name != "picks")
         return f"sn.Mute({value.kind!r}, {dict(value.picks)!r}, {rest})"
+    if isinstance(value, Horizon):
+        return f"sn.Horizon({value.cdps.tolist()}, {value.times.tolist()})"
     return repr(list(value) if isinstance(value, tuple) else value)
 
 
@@ -104,6 +107,8 @@ def _brief(step: FlowStep, name: str, value: Any) -> str:
         return f"(picks at {counted(len(value), 'CMP')})"
     if isinstance(value, Mute):
         return f"({value.kind} mute at {counted(len(value.picks), 'gather')})"
+    if isinstance(value, Horizon):
+        return f"(times at {counted(len(value.cdps), 'CMP')})"
     if isinstance(value, tuple | list):
         return ",".join(map(str, value)) if len(value) <= 8 else f"({len(value)} values)"
     return str(value)

@@ -3,14 +3,15 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from ..data.errors import SeisnbError
-from ..data.horizon import Horizon
+from ..data.horizon import SEA_FLOOR, Horizon
 from ..data.mute import Mute
 from ..data.velocity import VelocityField
 from .atomic import PathLike, as_path
-from .picks.plain import mute_from, mute_table, velocities_from, velocities_table
+from .picks.plain import horizon_table, mute_from, mute_table, velocities_from, velocities_table
 from .text import read_text, write_text
 
 FORMAT = 1
@@ -66,10 +67,7 @@ def project_text(project: Project) -> str:
     sections = {
         "velocities": velocities_table(project.velocities),
         "mutes": {kind: mute_table(mute) for kind, mute in project.mutes.items()},
-        "horizons": {
-            name: {"cdps": horizon.cdps.tolist(), "times": horizon.times.tolist()}
-            for name, horizon in project.horizons.items()
-        },
+        "horizons": {name: horizon_table(horizon) for name, horizon in project.horizons.items()},
         "settings": dict(sorted(project.settings.items())),
     }
     parts = [f'  "format": {FORMAT}', '  "units": "seconds, metres, metres per second, hertz"']
@@ -109,6 +107,13 @@ def read_project(path: PathLike) -> Project:
         raise SeisnbError(
             f"{path.name} cannot be read as a seisnb project: {cause}. Mend the file, or rename it to start afresh."
         ) from None
+
+
+def project_horizon(path: Path, name: str = SEA_FLOOR) -> Horizon:
+    horizons = read_project(path).horizons
+    if name not in horizons:
+        raise SeisnbError(f"{path.name} has no horizon {name!r}. Pick it in the Multiples app.")
+    return horizons[name]
 
 
 def write_project(path: PathLike, project: Project) -> None:

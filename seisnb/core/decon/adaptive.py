@@ -14,6 +14,7 @@ from .design import (
     Channels,
     KeepLevel,
     Prewhitening,
+    design_data,
     finished,
     lag_count,
     length_param,
@@ -74,6 +75,7 @@ def adaptive_decon(
         in_parallel(
             _adapt,
             len(traces),
+            design_data(gather),
             gather.data,
             members,
             firsts,
@@ -91,6 +93,7 @@ def adaptive_decon(
 def _adapt(
     start: int,
     stop: int,
+    design: Array,
     data: Array,
     members: Array,
     firsts: Array,
@@ -112,7 +115,7 @@ def _adapt(
             copy_into(past[c, margin:], data[group[c]])
         for first in firsts:
             for c in range(channels):
-                samples = past[c, margin + first :]
+                samples = design[group[c], first:]
                 for i in range(width):
                     segments[c, i] = samples[i] * shape[i]
             design_predictor(segments, width, gap, prewhitening, filters)

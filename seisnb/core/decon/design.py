@@ -70,6 +70,18 @@ def finished(gather: Gather, data: Array, keep_level: bool, each_trace: bool = T
     return gather.with_data(data)
 
 
+class DesignedOn(Gather):
+    """Traces to be deconvolved by the filters of other traces: how a synthetic's truth follows its data."""
+
+    def __init__(self, gather: Gather, design: Gather) -> None:
+        super().__init__(gather.data, gather.dt, gather.t0, gather.headers)
+        self.design = design.data
+
+
+def design_data(gather: Gather) -> Array:
+    return gather.design if isinstance(gather, DesignedOn) else gather.data
+
+
 def needs_for_channels(arguments: Mapping[str, Any]) -> Needs:
     return "shots" if arguments["channels"] > 1 else "traces"
 

@@ -1,7 +1,7 @@
 """Correlation, Levinson's recursion for one channel and for several, and convolution, as compiled loops.
 
 scipy's solve_toeplitz does one system per Python call, which takes longer than all the rest of a trace.
-Everything is in float64: the squares of field amplitudes overflow float32, and its rounding would act
+The recursions are in float64: the squares of field amplitudes overflow float32, and its rounding would act
 as prewhitening that nobody asked for.
 """
 
@@ -11,6 +11,15 @@ from ...data.arrays import Array
 from ...data.compiled import kernel
 
 SLACK = 4  # `correlate` and `subtract_convolved` work on four lags at a time, and read this far beyond
+
+
+@kernel
+def dot(a: Array, b: Array, n: int) -> float:
+    """Of the first n values of two float32 arrays, for sums that need speed more than digits."""
+    total = np.float32(0)
+    for t in range(n):
+        total += a[t] * b[t]
+    return float(total)
 
 
 @kernel
@@ -174,11 +183,13 @@ def design_predictor(segments: Array, n: int, gap: int, prewhitening: float, out
     The segments must be zero for gap + out.shape[1] + SLACK samples after n. A dead one gets no weight.
     """
     channels, length = out.shape
-    r = np.empty((channels, channels, gap + length))
+    r = np.zeros((channels, channels, gap + length))
     for a in range(channels):
         for b in range(channels):
-            # Only the predicted channel needs the lags beyond the filter's length.
-            correlate(segments[a], segments[b], n, r[a, b] if b == 0 else r[a, b, : length + 1])
+            correlate(segments[a], segments[b], n, r[a, b, : length + 1])
+        # Only the predicted channel needs later lags, and only those from the gap on.
+        later = max(gap, length + 1)
+        correlate(segments[a], segments[0, later:], n, r[a, 0, later:])
         r[a, a, 0] = r[a, a, 0] * (1 + prewhitening) if r[a, a, 0] > 0 else 1.0
     if channels == 1:
         solve_toeplitz(r[0, 0], r[0, 0, gap:], out[0])

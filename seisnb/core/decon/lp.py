@@ -15,12 +15,13 @@ from .design import (
     KeepLevel,
     Moveout,
     Prewhitening,
+    design_data,
     design_windows,
     finished,
     lag_count,
     length_param,
 )
-from .levinson import SLACK, design_predictor, solve_positive, subtract_convolved
+from .levinson import SLACK, design_predictor, dot, solve_positive, subtract_convolved
 
 _LEAST_PREWHITENING = 1e-6  # it also rounds the norm's corner at zero, where the weights would be infinite
 _TRIAL_ITERATIONS = 8
@@ -72,9 +73,11 @@ def lp_decon(
     groups = [slice(None)] if design == "gather" else [slice(i, i + 1) for i in range(len(gather))]
     out, margin = np.zeros_like(gather.data), 2 * n_lags + SLACK
 
+    samples = design_data(gather)
+
     def work(first: int, stop: int) -> None:
         for group in groups[first:stop]:
-            x = _design_series(gather.data[group], windows[group], margin)
+            x = _design_series(samples[group], windows[group], margin)
             filters = (
                 np.zeros(2 * n_lags) if x is None else _fit(x, n_lags, norm, solve == "joint", iterations)
             )
@@ -197,9 +200,9 @@ def _descend(
                 columns[i, t] = roots[t] * source[t]
         for i in range(size):
             for j in range(i + 1):
-                normal[i, j] = _dot(columns[i], columns[j])
+                normal[i, j] = dot(columns[i], columns[j], n)
             normal[i, i] *= 1 + 1e-5  # above the rounding of the float32 sums
-            change[i, 0] = _dot(columns[i], columns[size])
+            change[i, 0] = dot(columns[i], columns[size], n)
         if not solve_positive(normal, change):
             break
         earlier, start = cost, filters.copy()
@@ -215,11 +218,3 @@ def _descend(
         if cost > earlier * (1 - _SETTLED):
             break
     return cost
-
-
-@kernel
-def _dot(a: Array, b: Array) -> float:
-    total = np.float32(0)
-    for t in range(len(a)):
-        total += a[t] * b[t]
-    return float(total)

@@ -18,6 +18,7 @@ from .design import (
     Length,
     Moveout,
     Prewhitening,
+    design_data,
     design_windows,
     finished,
     lag_count,
@@ -91,30 +92,43 @@ def predictive_decon(
                 gather.data[group], slice(*windows[trace]), n_gap, n_lags, prewhitening
             )
     elif len(traces):
-        in_parallel(_predict, len(traces), gather.data, members, windows, n_gap, n_lags, prewhitening, out)
+        lags = np.full(len(gather), n_gap), np.full(len(gather), n_lags)
+        in_parallel(
+            predict_errors,
+            len(traces),
+            design_data(gather),
+            gather.data,
+            members,
+            windows,
+            *lags,
+            prewhitening,
+            out,
+        )
     return gather.with_data(keep_muted(out, gather.data))
 
 
 @kernel
-def _predict(
+def predict_errors(
     start: int,
     stop: int,
+    design: Array,
     data: Array,
     members: Array,
     windows: Array,
-    gap: int,
-    length: int,
+    gaps: Array,
+    lengths: Array,
     prewhitening: float,
     out: Array,
 ) -> None:
-    n, channels, margin = data.shape[1], members.shape[1], gap + length + SLACK
-    segments, past = np.zeros((channels, n + margin)), np.zeros(margin + n)
-    filters, error = np.empty((channels, length)), np.empty(n)
+    """For each row of `members`, its first trace less what they predict of it; the lags are that trace's own."""
+    n, channels, margin = data.shape[1], members.shape[1], gaps.max() + lengths.max() + SLACK
+    segments, past, error = np.zeros((channels, n + margin)), np.zeros(margin + n), np.empty(n)
     for group in members[start:stop]:
-        first, last = windows[group[0]]
+        (first, last), gap = windows[group[0]], gaps[group[0]]
         for c in range(channels):
-            copy_into(segments[c], data[group[c], first:last])
+            copy_into(segments[c], design[group[c], first:last])
             segments[c, last - first : last - first + margin] = 0
+        filters = np.empty((channels, lengths[group[0]]))
         design_predictor(segments, last - first, gap, prewhitening, filters)
         copy_into(error, data[group[0]])
         for c in range(channels):

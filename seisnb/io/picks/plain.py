@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ...data.horizon import Horizon
 from ...data.mute import Mute
 from ...data.velocity import VelocityField, VelocityFunction
 
@@ -15,6 +16,10 @@ def velocities_table(field: VelocityField) -> dict[str, Any]:
 
 def velocities_from(table: Mapping[str, Any]) -> VelocityField:
     return VelocityField({int(cdp): VelocityFunction(**picks) for cdp, picks in table.items()})
+
+
+def horizon_table(horizon: Horizon) -> dict[str, Any]:
+    return {"cdps": horizon.cdps.tolist(), "times": horizon.times.tolist()}
 
 
 def mute_table(mute: Mute) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""Removing multiples: SRME, predictive deconvolution after multiple moveout, and the parabolic Radon transform."""

@@ -1,0 +1,102 @@
+"""Predictive deconvolution of multiples, after a moveout that makes them periodic."""
+
+from itertools import pairwise
+from typing import Annotated, Literal
+
+import numpy as np
+
+from ...data.compiled import in_parallel
+from ...data.errors import SeisnbError
+from ...data.gather import Gather
+from ...data.parameters import Param, step
+from ...data.progress import advance
+from ...data.sorting import sort_index
+from ...data.velocity import Velocity
+from ..conditioning import keep_muted
+from ..decon.design import LEAST_PREWHITENING, Channels, Prewhitening, neighbourhoods
+from ..decon.predictive import predict_errors
+from ..geometry import require_offsets
+from ..moveout import Stretch, inverse_nmo, nmo
+from .water import SeaFloor, sea_floor_times
+
+_BATCH_GATHERS = 8
+
+
+@step("line")
+def mmo_decon(
+    gather: Gather,
+    channels: Channels = 5,
+    distance: Annotated[
+        float,
+        Param("Prediction distance, as a fraction of the local period", low=0.1, high=1, slider=(0.5, 1)),
+    ] = 0.85,
+    length: Annotated[
+        float, Param("Filter length, as a fraction of the local period", above=0, high=3, slider=(0.05, 1.5))
+    ] = 0.3,
+    prewhitening: Prewhitening = 0.1,
+    *,
+    domain: Annotated[
+        Literal["offset", "cmp"], Param("The gathers in which traces are neighbours")
+    ] = "offset",
+    velocity: Annotated[
+        Velocity, Param("Velocity that flattens the multiples: a number or picks", "m/s")
+    ] = 1500.0,
+    horizon: SeaFloor = None,
+    stride: Annotated[
+        int, Param("Neighbours are taken this many traces apart", low=1, high=100, slider=(1, 6))
+    ] = 2,
+    power: Annotated[
+        float,
+        Param("Filters are designed after a gain of time to this power", low=0, high=4, slider=(0, 2.5)),
+    ] = 1.5,
+    stretch: Stretch = 3.0,
+) -> Gather:
+    """Remove the multiples of one horizon, the sea floor unless another is given, from a marine line.
+
+    For a second horizon, such as the top of salt, run it again with that horizon and a velocity that
+    flattens its multiples. Over a flat sea floor, distance=0.9 and length=0.2 do.
+
+    Notes
+    -----
+    The method of Lima (2007). After NMO with the multiples' velocity they repeat at the horizon's
+    zero-offset time P. Each trace is predicted from its neighbours at lags from distance · P to
+    (distance + length) · P, by `predictive_decon`'s normal equations. Only that prediction is moved
+    back and subtracted, so the moveout's stretch never touches the rest. The gain evens out the
+    spreading, which would make each order of multiple need another filter. The stride widens the
+    neighbourhood, so that it reaches up the dip to where the multiple first bounced.
+    """
+    require_offsets(gather.headers, "mmo_decon")
+    if distance + length <= 1:
+        raise SeisnbError(
+            f"mmo_decon: with distance={distance:g} and length={length:g} the filter ends before the multiple "
+            "arrives. Make their sum more than 1."
+        )
+    water = velocity if isinstance(velocity, int | float) else 1500.0
+    periods = sea_floor_times(gather, horizon, float(np.clip(water, 300, 6000))) / gather.dt
+    gaps, lengths = (np.maximum(np.rint(share * periods), 1).astype(np.int64) for share in (distance, length))
+    gain = (gather.times.clip(gather.dt) ** power).astype(np.float32)
+    index = sort_index(gather.headers, "offset" if domain == "offset" else "cdp")
+    out = gather.data.copy()
+    groups = [
+        index.order[first + i : stop : stride]
+        for first, stop in pairwise(index.starts)
+        for i in range(min(stride, stop - first))
+    ]
+
+    def work(start: int, stop: int, batch: list[np.ndarray]) -> None:
+        for group in batch[start:stop]:
+            flat = nmo(gather[group], velocity, stretch)
+            flat = flat.with_data(flat.data * gain)
+            windows = np.tile([0, gather.n_samples], (len(group), 1))
+            traces, members = neighbourhoods(flat, windows, channels)
+            errors = flat.data.copy()
+            if len(traces):
+                options = gaps[group], lengths[group], max(prewhitening, LEAST_PREWHITENING)
+                predict_errors(0, len(traces), flat.data, flat.data, members, windows, *options, errors)
+            out[group] -= inverse_nmo(flat.with_data((flat.data - errors) / gain), velocity, stretch).data
+
+    for first in range(0, len(groups), _BATCH_GATHERS):
+        advance(first / len(groups))
+        batch = groups[first : first + _BATCH_GATHERS]
+        in_parallel(work, len(batch), batch, grain=1)
+    return gather.with_data(keep_muted(out, gather.data))

@@ -1,0 +1,23 @@
+"""How a long function tells whoever is waiting how far it has come, and gives them the chance to stop it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_listener: ContextVar[Callable[[float], object] | None] = ContextVar("progress", default=None)
+
+
+def advance(done: float) -> None:
+    """Report the fraction done. The listener may raise to stop the work."""
+    if listener := _listener.get():
+        listener(done)
+
+
+@contextmanager
+def listening(listener: Callable[[float], object], start: float = 0, share: float = 1) -> Iterator[None]:
+    """Hear from the functions that this thread calls, which do this share of the work from `start` on."""
+    token = _listener.set(lambda done: listener(start + share * done))
+    try:
+        yield
+    finally:
+        _listener.reset(token)
