@@ -1,15 +1,21 @@
 """Synthetic data, each with the truth that it was made from."""
 
 from .convolution import Convolved, convolved_traces
+from .earth import Layer, earth_model
 from .marine import MarineLine, marine_line
+from .modelling import ModelledLine, modelled_line
 from .samples import sample_path
 from .wavelets import phase_wavelet, ricker
 
 __all__ = [
     "Convolved",
+    "Layer",
     "MarineLine",
+    "ModelledLine",
     "convolved_traces",
+    "earth_model",
     "marine_line",
+    "modelled_line",
     "phase_wavelet",
     "ricker",
     "sample_path",

@@ -1,5 +1,6 @@
 """The files in sample_data/: finding them, and making them again (`python -m seisnb.synthetics`)."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -36,11 +37,25 @@ name = "stack"
 
 
 def sample_path(name: str = "marine_line.sgy") -> Path:
-    """The path of a sample file that comes with seisnb."""
+    """The path of a sample file that comes with seisnb, or of a line that it has modelled."""
     files = {path.name: path for path in sorted(shipped_folder("sample_data").glob("*.*"))}
     if name not in files:
+        for path in cache_folder().glob("model_*.sgy"):
+            if path.name == name:
+                return path
         raise SeisnbError(f"There is no sample {name!r}. {nearest_name(name, files)}")
     return files[name]
+
+
+def cache_folder() -> Path:
+    """Where modelled lines are kept: SEISNB_CACHE, or else seisnb in the user's cache."""
+    users = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
+    return Path(os.environ.get("SEISNB_CACHE") or Path(users) / "seisnb").resolve()
+
+
+def primaries_path(path: Path) -> Path:
+    """Where the truth of a line is looked for."""
+    return path.with_stem(f"{path.stem}_primaries")
 
 
 def make_samples(folder: Path) -> None:

@@ -1,0 +1,164 @@
+"""A towed-streamer line over a layered earth, with and without the sea surface."""
+
+import functools
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+
+from ..core.geometry import assign_geometry
+from ..data.arrays import Array
+from ..data.compiled import in_parallel, thread_count
+from ..data.errors import SeisnbError
+from ..data.gather import Gather
+from ..data.limits import check_memory
+from ..data.parameters import Param, checked
+from ..flow.stages import Cancelled
+from ..io.atomic import cannot_write
+from ..io.reading import read
+from ..io.writing import write
+from .acoustic import COURANT, shoot
+from .earth import WATER_VELOCITY, Layer, earth_model
+from .samples import cache_folder, primaries_path
+from .wavelets import ricker
+
+SPACING, NEAR_OFFSET, DT = 25.0, 100.0, 0.004
+CELL = SPACING / 3  # 3.3 cells to the shortest wavelength in water
+FREQUENCY = 20.0
+_LEAD = 15  # samples from the start of modelling to the wavelet's peak, which is time zero
+_MARGIN = 400.0  # m of earth modelled beyond the gun and the tail
+_BUBBLE_PERIOD = 0.11
+_VERSION = 1  # of the method; raising it retires the cached lines
+
+Bubble = Annotated[
+    float,
+    Param("Each pulse of the air gun's bubble, relative to the one before", low=0, high=0.7, slider=(0, 0.6)),
+]
+Shots = Annotated[int, Param("Number of shots, 25 m apart", low=1, high=2000, slider=(20, 200))]
+
+
+@dataclass(frozen=True)
+class ModelledLine:
+    """A line and its truth.
+
+    Attributes
+    ----------
+    data : recorded under a free surface.
+    primaries : without that surface, but with the same ghosts, direct wave and internal multiples.
+    path : the cached SEG-Y file of the data. That of the primaries lies beside it.
+    """
+
+    data: Gather
+    primaries: Gather
+    path: Path
+
+
+@checked
+def modelled_line(
+    earth: str | Sequence[Layer] = "shelf break",
+    shots: Shots = 100,
+    channels: Annotated[int, Param("Receivers on the streamer, 25 m apart", low=2, high=480)] = 48,
+    duration: Annotated[float, Param("Length of the record", "s", low=0.1, high=8)] = 2.0,
+    bubble: Bubble = 0.0,
+    progress: Callable[[float], object] | None = None,
+) -> ModelledLine:
+    """Model a line by acoustic finite differences, or read it from the cache if that was done before.
+
+    `earth` is a name that `earth_model` knows, or a list of layers. The nearest offset is 100 m, the
+    source a 20 Hz Ricker wavelet at time zero, and gun and streamer are 8.3 m deep. The midpoints are
+    centred on x = 1500 m. `progress` gets the fraction done, and cancels by returning False.
+    """
+    layers = earth_model(earth) if isinstance(earth, str) else earth  # type: ignore[arg-type]
+    if (
+        not isinstance(layers, list | tuple)
+        or not layers
+        or not all(isinstance(each, Layer) for each in layers)
+    ):
+        raise SeisnbError("earth must be a name or a list of at least one Layer. Start from earth_model().")
+    recipe = repr((_VERSION, list(layers), shots, channels, duration, bubble))
+    path = cache_folder() / f"model_{hashlib.sha256(recipe.encode()).hexdigest()[:10]}.sgy"
+    if not (path.exists() and primaries_path(path).exists()):
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise SeisnbError(
+                f"{cannot_write(path.parent, error)} SEISNB_CACHE names another cache."
+            ) from None
+        data, primaries = _model(layers, shots, channels, round(duration / DT) + 1, bubble, progress)
+        about = ["ACOUSTIC FINITE DIFFERENCES FROM SEISNB.SYNTHETICS.MODELLED_LINE"]
+        write(primaries_path(path), primaries, history=[*about, "WITHOUT SURFACE MULTIPLES"])
+        write(path, data, history=about)
+    return ModelledLine(read(path), read(primaries_path(path)), path)
+
+
+def shot_positions(shots: int, channels: int) -> Array:
+    mean_offset = NEAR_OFFSET + SPACING * (channels - 1) / 2
+    return SPACING * (np.arange(shots) + round((1500 + mean_offset / 2) / SPACING - (shots - 1) / 2))
+
+
+def _model(
+    layers: Sequence[Layer],
+    shots: int,
+    channels: int,
+    n_samples: int,
+    bubble: float,
+    progress: Callable[[float], object] | None,
+) -> tuple[Gather, Gather]:
+    check_memory("That line", 8 * shots * channels * n_samples, "Model fewer shots.")
+    fastest = max(WATER_VELOCITY, *(layer.velocity for layer in layers))
+    substeps = int(np.ceil(DT * fastest / (COURANT * CELL)))
+    times = DT / substeps * (np.arange((n_samples + _LEAD) * substeps) + 0.5) - _LEAD * DT
+    pulses = [bubble**k * ricker(times - k * _BUBBLE_PERIOD, FREQUENCY * (0.7 if k else 1)) for k in range(5)]
+    injected = 1000 * np.cumsum(sum(pulses)) / substeps**2  # the wave equation's source is its derivative
+    deepest = max(depth for layer in layers for _, depth in layer.top)
+    bottom = min(deepest, fastest * n_samples * DT / 2) + 60
+    sources, offsets = shot_positions(shots, channels), NEAR_OFFSET + SPACING * np.arange(channels)
+    run = functools.partial(
+        shoot,
+        injected=injected,
+        step=DT / substeps,
+        cell=CELL,
+        margin=_MARGIN,
+        bottom=bottom,
+        fastest=fastest,
+    )
+
+    def pair(earth: Sequence[Layer], x: float) -> Array:
+        return np.array(
+            [
+                run(earth, x, x - offsets, surface=surface)[:, _LEAD * substeps - 1 :: substeps][
+                    :, :n_samples
+                ]
+                for surface in (True, False)
+            ]
+        )
+
+    level = all(len({depth for _, depth in layer.top}) == 1 for layer in layers)  # then all shots are alike
+    out = np.empty((2, shots, channels, n_samples), np.float32)
+
+    def work(start: int, stop: int, first: int) -> None:
+        for shot in range(first + start, first + stop):
+            out[:, shot] = pair(layers, sources[shot])
+
+    count = 1 if level else shots
+    for first in range(0, count, thread_count()):
+        if progress and progress(first / count) is False:
+            raise Cancelled("Cancelled; nothing was written.")
+        in_parallel(work, min(thread_count(), count - first), first, grain=1)
+    out[:, count:] = out[:, :1]
+    # Mirrored receivers hear the direct wave twice, so the truth gets the one of the real surface.
+    direct = pair([], 0.0)
+    out[1] += direct[0] - direct[1]
+    headers = {
+        "fldr": np.repeat(np.arange(1, shots + 1), channels),
+        "tracl": np.arange(1, shots * channels + 1),
+    }
+    data = assign_geometry(Gather(out[0].reshape(-1, n_samples), DT, headers=headers), SPACING, NEAR_OFFSET)
+    shift = sources[0] - data.headers["sx"][0]
+    data = data.with_headers(
+        **{name: data.headers[name] + shift for name in ("sx", "gx", "cdpx") if name in data.headers}
+    )
+    return data, data.with_data(out[1].reshape(-1, n_samples))
