@@ -12,6 +12,7 @@ from ..core.decon.lp import lp_decon
 from ..core.decon.predictive import autocorrelation, spiking_decon
 from ..core.decon.surface_consistent import surface_consistent_decon
 from ..core.moveout import nmo, stack
+from ..core.multiples.subtraction import subtract_multiples
 from ..core.muting import mute
 from ..data.gather import Gather
 from ..data.mute import Mute
@@ -34,6 +35,7 @@ def compile_kernels() -> None:
         for decon in (spiking_decon, adaptive_decon, lp_decon, autocorrelation):
             decon(gather)
         surface_consistent_decon(gather, receivers="channel")
+        subtract_multiples(gather, gather, 0.1)
         decode(np.zeros((1, 4), np.uint8), IBM, "big", np.empty((1, 1), np.float32))
         render(Picture(gather.data, np.arange(2), 0, 1), Style("wiggle"), (0, 1), (0, 1), (16, 16))
     finally:

@@ -13,4 +13,8 @@ APPS = {
         "Velocity",
         "Pick stacking velocities while the gather, the interval velocities and the stack follow.",
     ),
+    "multiples": (
+        "Multiples",
+        "Remove multiples by SRME, prediction or Radon. Pick the sea floor, or model a line of your own.",
+    ),
 }

@@ -3,6 +3,10 @@
 from .app import App
 from .file_chooser import FileChooser
 from .gather_view import GatherView
+from .multiples.earth_editor import EarthEditor
+from .multiples.experiments import MultiplesExperiments
+from .multiples.horizon_picker import HorizonPicker
+from .multiples.panel import MultiplesPanel
 from .mute_picker import MutePicker
 from .state.workspace import Workspace
 from .tuning.panel import FlowPanel
@@ -11,9 +15,13 @@ from .velocity.picker import VelocityPicker
 
 __all__ = [
     "App",
+    "EarthEditor",
     "FileChooser",
     "FlowPanel",
     "GatherView",
+    "HorizonPicker",
+    "MultiplesExperiments",
+    "MultiplesPanel",
     "MutePicker",
     "VelocityPicker",
     "WaveletBench",

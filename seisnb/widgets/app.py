@@ -17,7 +17,7 @@ from ..data.errors import SeisnbError, SeisnbWarning, counted
 from ..io.folder import Folder
 from ..io.line import Line
 from ..io.project import SUFFIX, read_project
-from ..synthetics.samples import sample_path
+from ..synthetics.samples import cache_folder, sample_path
 from .file_chooser import FileChooser
 from .markup import show, stylesheet
 from .panels.controls import button, gap, on_change, put
@@ -91,7 +91,7 @@ class App(widgets.VBox):
         )
 
     def _is_sample(self, path: Path) -> bool:
-        return path.parent == sample_path().parent
+        return path.parent in (sample_path().parent, cache_folder())
 
     def _project_places(self, path: Path) -> tuple[Path, Path]:
         """A file's project and the folder for its results: beside it, or at the same place in the work folder."""
@@ -102,10 +102,16 @@ class App(widgets.VBox):
         for tool in self._tools.values():
             tool._set_shown(False)
         self.workspace, self._tools = workspace, {}
-        workspace._data_folder = Folder(path.parent)
+        workspace._data_folder, workspace._open_instead = Folder(path.parent), self._open_sample
         self._query = {"sample": path.name} if self._is_sample(path) else {"file": self._data.name_of(path)}
         workspace._observe(lambda changed: self._describe())
         self._turn(choosing=False)
+
+    def _open_sample(self, path: Path, settings: Mapping[str, Any]) -> None:
+        workspace = Workspace(path, *self._project_places(path))
+        workspace._edit({("settings", name): value for name, value in settings.items()}, undoable=False)
+        put(self._page, next(iter(self._makers)))
+        self._use(workspace, path)
 
     def _open_line(self, line: Line) -> None:
         assert line.path is not None and self._chooser is not None

@@ -4,6 +4,10 @@ import threading
 from collections.abc import Callable
 
 
+class Overtaken(Exception):
+    """Raised in a job to give way to its successor."""
+
+
 class Worker:
     """Runs jobs one at a time. A job that is still waiting is replaced by a newer one of the same name.
 
@@ -13,13 +17,14 @@ class Worker:
     def __init__(self, on_error: Callable[[Exception], None]) -> None:
         self._on_error = on_error
         self._waiting: dict[str, Callable[[], object]] = {}
-        self._lock = threading.Lock()
+        self._lock = threading.Condition()
         self._idle = threading.Event()
         self._idle.set()
 
     def submit(self, name: str, job: Callable[[], object]) -> None:
         with self._lock:
             self._waiting[name] = job
+            self._lock.notify_all()
             if self._idle.is_set():
                 self._idle.clear()
                 threading.Thread(target=self._work, name="seisnb-worker", daemon=True).start()
@@ -27,6 +32,11 @@ class Worker:
     def is_waiting(self, name: str) -> bool:
         """A long job asks this of its own name, to give way to its successor."""
         return name in self._waiting
+
+    def pause(self, name: str, seconds: float) -> bool:
+        """Let a job sleep until its successor comes, or the time is up. Tells whether one came."""
+        with self._lock:
+            return self._lock.wait_for(lambda: name in self._waiting, seconds)
 
     @property
     def idle(self) -> bool:

@@ -13,7 +13,7 @@ from .controls import button
 class StatusBar(widgets.VBox):
     def __init__(self, workspace: Workspace, hint: str) -> None:
         self._workspace, self._hint = workspace, hint
-        self._cancelled = False
+        self._cancelled = self.busy = False
         self._unsaved = widgets.HTML().add_class("sn-unsaved")
         self._message = widgets.HTML().add_class("sn-message")
         self._readout = widgets.HTML().add_class("sn-readout")
@@ -38,6 +38,7 @@ class StatusBar(widgets.VBox):
 
     def begin(self, task: str) -> None:
         self._cancelled, self._task.value, self._bar.value = False, escape(task), 0
+        self.busy = True
         show(self._progress, True)
 
     def advance(self, done: float) -> bool:
@@ -50,6 +51,7 @@ class StatusBar(widgets.VBox):
         self._cancelled = True
 
     def end(self) -> None:
+        self.busy = False
         show(self._progress, False)
 
     def _show_message(self) -> None:

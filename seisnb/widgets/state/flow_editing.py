@@ -8,6 +8,7 @@ from ...core.conditioning import kill_traces
 from ...core.geometry import assign_geometry, bin_cmps
 from ...data.errors import SeisnbError
 from ...data.gather import Gather
+from ...data.horizon import HORIZON_NAMES
 from ...data.mute import MUTE_KINDS
 from ...data.parameters import REQUIRED, STEPS, Declared
 from ...flow.flow import Flow
@@ -20,6 +21,7 @@ from .workspace import Workspace
 # In place of picks, a step may name the project's own, and then follows them as they are edited.
 PROJECT_VELOCITIES = "project:velocities"
 PROJECT_MUTES = {f"project:{kind}": kind for kind in MUTE_KINDS}
+PROJECT_HORIZONS = {f"project:{name}": name for name in HORIZON_NAMES}
 
 Table = dict[str, Any]
 # Whitening lowers amplitudes so much that, on the input's scale, the output would look blank.
@@ -76,7 +78,9 @@ class FlowEditing:
         def build() -> list[FlowStep]:
             return [self.built(table, number) for number, table in enumerate(tables, 1)]
 
-        return self._steps.get((tables, project.velocities, project.mutes, dict(self.own)), build)
+        return self._steps.get(
+            (tables, project.velocities, project.mutes, project.horizons, dict(self.own)), build
+        )
 
     def built(self, table: Table, number: int) -> FlowStep:
         with naming(f"Step {number}"):
@@ -98,6 +102,12 @@ class FlowEditing:
                     f"no {PROJECT_MUTES[value]} mute is picked yet. Pick one on the Mutes page."
                 )
             return self.workspace.mutes[PROJECT_MUTES[value]]
+        if isinstance(value, str) and value in PROJECT_HORIZONS:
+            if PROJECT_HORIZONS[value] not in self.workspace.project.horizons:
+                raise SeisnbError(
+                    f"the {PROJECT_HORIZONS[value]} horizon is not picked yet. Pick it in the Multiples app."
+                )
+            return self.workspace.project.horizons[PROJECT_HORIZONS[value]]
         return value
 
     def flow(self) -> Flow:
@@ -134,6 +144,8 @@ class FlowEditing:
             return PROJECT_VELOCITIES if workspace.velocities else 2000.0
         if kind == "mute":
             return f"project:{next(iter(workspace.mutes), 'top')}"
+        if kind == "horizon":
+            return next(iter(PROJECT_HORIZONS))
         if kind == "samples":
             return phase_wavelet(frequency=0.12 / example.dt, dt=example.dt).round(4).tolist()
         if parameter.choices or parameter.kind not in (int, float):
@@ -157,6 +169,7 @@ class FlowEditing:
         stand_ins: dict[str, Any] = {PROJECT_VELOCITIES: 2000.0} | {
             name: {"kind": "top", "picks": {}} for name in PROJECT_MUTES
         }
+        stand_ins |= {name: {"cdps": [0], "times": [1]} for name in PROJECT_HORIZONS}
         self.built(
             {key: stand_ins.get(v, v) if isinstance(v, str) else v for key, v in table.items()}, place + 1
         )

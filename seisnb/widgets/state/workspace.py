@@ -49,6 +49,8 @@ class Workspace:
         self.messages = Messages()
         self.folder = Folder(folder)
         self._data_folder: Folder | None = None  # where else to look for pick files
+        # In an app: turn to another sample, and give its project these settings.
+        self._open_instead: Callable[[Path, Mapping[str, Any]], None] | None = None
         self.save_problem = ""  # why the picks are not on disk, while that is so
         self._store = ProjectStore(as_path(project_file)) if project_file else None
         self._project = Project()

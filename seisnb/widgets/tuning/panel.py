@@ -25,7 +25,7 @@ from ..state.browsing import Browser
 from ..state.comparing import MOST_SWEEP_VALUES, Comparing, Comparison, sweep_values
 from ..state.flow_editing import FlowEditing
 from ..tool import Data, Tool
-from ..worker import Worker
+from ..worker import Overtaken, Worker
 from .plots import ComparePlots, Look
 from .step_editor import StepEditor
 
@@ -38,10 +38,6 @@ _KEYS = {
     "Click a sweep panel": "take its value",
     "← →": "previous, next gather",
 }
-
-
-class _Overtaken(Exception):
-    pass
 
 
 class FlowPanel(Tool):
@@ -308,14 +304,14 @@ class FlowPanel(Tool):
 
         def tick() -> None:
             if self._computer.is_waiting("preview") and time.monotonic() - started > _PATIENCE_SECONDS:
-                raise _Overtaken
+                raise Overtaken
 
         self._computing = True
         self.add_class("sn-computing")
         try:
             self._found = self._comparing.compute(tick)
             self._draw_later()
-        except _Overtaken:
+        except Overtaken:
             pass
         finally:
             self._computing = self._computer.is_waiting("preview")

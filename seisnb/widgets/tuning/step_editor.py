@@ -13,7 +13,7 @@ from ...flow.tables import NONE
 from ..markup import heading, span
 from ..panels.controls import ParameterControl, button, buttons, column, on_change, put, row
 from ..panels.typed import typed_number, typed_numbers
-from ..state.flow_editing import PROJECT_MUTES, PROJECT_VELOCITIES, FlowEditing, Table
+from ..state.flow_editing import PROJECT_HORIZONS, PROJECT_MUTES, PROJECT_VELOCITIES, FlowEditing, Table
 
 _GATHERS = [
     ("as it needs", ""),
@@ -123,13 +123,18 @@ class StepEditor(widgets.VBox):
                 parameter, self._example, _usable(parameter, table.get(name)), store, self._messages
             )
             return control, lambda value: control.follow(_usable(parameter, value))
-        if kind == "mute":
+        if kind in ("mute", "horizon"):
             box = widgets.Dropdown()
             options = [(f"the {mute} mute", reference) for reference, mute in PROJECT_MUTES.items()]
+            if kind == "horizon":
+                options = [("tracked", NONE)] * parameter.optional + [
+                    (f"{picked}, as picked", reference) for reference, picked in PROJECT_HORIZONS.items()
+                ]
             on_change(box, lambda value: store(value) if value != _IN_THE_FLOW else None, self._messages)
 
             def show_value(value: Any) -> None:
-                spelled_out = not (isinstance(value, str) and value in PROJECT_MUTES)
+                value = value or NONE
+                spelled_out = value not in [reference for _, reference in options]
                 put(
                     box,
                     _IN_THE_FLOW if spelled_out else value,
@@ -144,7 +149,7 @@ class StepEditor(widgets.VBox):
                 lambda text: store(_typed(parameter, label, text)),
                 self._messages,
             )
-            show_value = functools.partial(_show_text, box)
+            show_value = functools.partial(_show_text, box, parameter)
         return row(label, box, unit=param.unit, tip=param.help).add_class(f"sn-set-{name}"), show_value
 
 
@@ -157,6 +162,8 @@ def _usable(parameter: Declared, value: Any) -> Any:
 
 
 def _typed(parameter: Declared, label: str, text: str) -> Any:
+    if parameter.optional and nature(parameter) == "velocity" and text.strip().lower() == NONE:
+        return NONE
     if nature(parameter) == "velocity":
         return typed_number(text, label) if text.strip() else PROJECT_VELOCITIES
     if parameter.kind is str:
@@ -171,7 +178,9 @@ def _typed(parameter: Declared, label: str, text: str) -> Any:
     )
 
 
-def _show_text(box: Any, value: Any) -> None:
+def _show_text(box: Any, parameter: Declared, value: Any) -> None:
+    if value is None and nature(parameter) == "velocity":  # an empty box would mean the picked field
+        value = parameter.default or NONE
     if isinstance(value, dict):
         value = _IN_THE_FLOW
     elif isinstance(value, list):

@@ -1,0 +1,324 @@
+"""Removing multiples, with the input, the prediction, the result and the difference side by side."""
+
+import builtins
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+
+from ...core.multiples.scoring import multiples_removed
+from ...data.errors import SeisnbError, nearest_name
+from ...data.gather import Gather
+from ...data.velocity import Velocity
+from ...flow.flow import Flow
+from ...flow.stages import Cancelled
+from ...flow.writing import history_lines
+from ...io.project import Key
+from ...io.writing import file_kind, write
+from ...synthetics.samples import sample_path
+from ..drawing import colours
+from ..drawing.raster import Style
+from ..drawing.span import Span
+from ..markup import heading, show, text
+from ..panels.controls import Tabs, button, column, gap, on_change, put, rule
+from ..panels.display import DisplayPanel, trace_style
+from ..panels.files import Saver, line_stem
+from ..panels.navigator import Navigator
+from ..state.browsing import Browser, natural_key
+from ..state.demultiple import METHODS, Demultiple
+from ..state.memo import Memo
+from ..tool import Data, Tool
+from ..worker import Overtaken, Worker
+from .settings import MethodSettings
+from .views import SORT_KEYS, VIEWS, Frame, frame, stacking_velocity, traces_for
+
+_PANELS = {
+    "input": "Input",
+    "predicted": "Predicted multiples",
+    "output": "Result",
+    "difference": "Input − result",
+}
+_ERROR = "Result − truth"
+
+
+class MultiplesPanel(Tool):
+    """SRME, predictive or Radon demultiple of a line, tuned with sliders.
+
+    Where line_primaries.sgy lies beside line.sgy, it is taken as the truth and the decibels are shown.
+
+    Parameters
+    ----------
+    data : a Line, a Gather, the path of a seismic file, or a Workspace shared with other widgets.
+    """
+
+    def __init__(self, data: Data) -> None:
+        super().__init__(data, "Choose a method and move its sliders. The sea floor is on the Horizons page.")
+        workspace, messages = self.workspace, self._messages
+        if workspace.line.path == sample_path():
+            self._hint = "This sample is drawn from rays, and too coarse for SRME. The Model page makes a line that suits it."
+        self._state = Demultiple(workspace)
+        self._browser = browser = Browser(workspace, "multiples", ("fldr", "cdp"))
+        if (
+            "view.multiples" not in workspace.project.settings
+            and natural_key(workspace.line) == browser.key == "fldr"
+        ):
+            shots = browser.index().values
+            browser.go_to(shots[len(shots) // 2])  # the first shots are the worst case of every method
+        self._computer = Worker(messages.report)
+        self._workers.append(self._computer)
+        self._frame: Frame | None = None
+        self._velocity: Memo[Velocity] = Memo()
+        self._cancelled: object = None  # the prediction that is not to start again by itself
+        across, times = Span(250), Span(600, downward=True)
+        self._plots = [
+            self._canvas(name, across, times, "Offset (m)", "Time (s)" * (name == "input"))
+            for name in _PANELS
+        ]
+        for plot in self._plots:
+            self._on_hover(plot, self._read_out)
+        for plot in self._plots[2:]:
+            plot.add_class("sn-result")
+
+        self._view = widgets.ToggleButtons(
+            options=VIEWS.items(), value="shot" if browser.key == "fldr" else "cmp"
+        )
+        on_change(self._view, self.show, messages)
+        self._navigator, self._score = Navigator(browser), widgets.HTML().add_class("sn-score")
+        show(self._navigator._key, False)
+        self._even_gain = widgets.Checkbox(True, description="Even out amplitudes", indent=False)
+        self._error = widgets.Checkbox(
+            description=_ERROR, indent=False, tooltip="What is left of the multiples, and any harm"
+        )
+        for tick in (self._even_gain, self._error):
+            on_change(tick, lambda _: self._refresh(), messages)
+        self._resume = button("Predict", self._predict_again, messages, button_style="primary")
+        for part in (self._error, self._resume):
+            show(part, False)
+        self._settings = MethodSettings(self._state)
+        stem = line_stem(workspace)
+        self._line_saver = Saver(workspace, "Save line", f"{stem}_demultiple.sgy", self._save_line)
+        self._flow_saver: Saver = Saver(
+            workspace,
+            "Save flow",
+            f"{stem}_demultiple.toml",
+            lambda path: self._flow_saver.write_text(path, self.flow.to_toml()),
+        )
+        pages = {
+            "Method": self._settings,
+            "Display": column(DisplayPanel(workspace, with_conditioning=False), self._even_gain),
+            "Save": column(
+                heading("The line without multiples"),
+                self._line_saver,
+                heading("For seisnb run"),
+                self._flow_saver,
+            ),
+            "Help": self._help({"← →": "previous, next gather"}),
+        }
+        self._keys |= {"arrowleft": lambda: browser.step(-1), "arrowright": lambda: browser.step(1)}
+        browser.listeners.append(self._refresh)
+        bar = [
+            self._view,
+            self._navigator,
+            rule(),
+            self._undo,
+            self._redo,
+            self._reset,
+            self._error,
+            self._resume,
+            gap(),
+        ]
+        bar += [text("Busy ...", "sn-busy"), self._score]
+        self._assemble(bar, Tabs(pages, messages), widgets.HBox(self._plots), needs_offsets=True)
+
+    @property
+    def flow(self) -> Flow:
+        """The flow that gives the result from the file."""
+        return self._state.flow()
+
+    @property
+    def output(self) -> Gather:
+        """The whole line without its multiples."""
+        return self._whole_line(lambda done: None)
+
+    def set(self, method: str | None = None, **settings: Any) -> None:
+        """Choose "srme", "predictive" or "radon", and change its settings. None goes back to a default."""
+        method = method or self._state.method
+        if method not in METHODS:
+            raise SeisnbError(f"There is no method {method!r}. {nearest_name(method, METHODS)}")
+        self._state.set(method, **settings)
+        self.workspace.store("multiples.method", method)
+
+    def show(self, view: str, number: float | None = None) -> None:
+        """Show a "shot", "cmp" or "spectrum", the nearest to this number, or the "near" offsets or the "stack"."""
+        if view not in VIEWS.values():
+            raise SeisnbError(f"There is no view {view!r}. {nearest_name(view, VIEWS.values())}")
+        try:
+            if view in SORT_KEYS:
+                headers, key = self.workspace.line.headers, SORT_KEYS[view]
+                here = (
+                    self._browser.value
+                    if key == self._browser.key
+                    else np.median(headers[key][self._browser.numbers])
+                )
+                self._browser.go_to(here if number is None else number, key)
+        except SeisnbError:
+            view = "cmp" if self._browser.key == "cdp" else "shot"
+            raise
+        finally:
+            put(self._view, view)
+            show(self._navigator, view in SORT_KEYS)
+            self._refresh()
+
+    def _on_project_change(self, changed: builtins.set[Key]) -> None:
+        self._settings.follow()
+        super()._on_project_change(changed)
+
+    def _refresh(self) -> None:
+        if self._on_geometry:
+            super()._refresh()
+        elif self._shown:
+            self._computer.submit("compute", self._compute)
+
+    def _predict_again(self) -> None:
+        self._cancelled = None
+        self._refresh()
+
+    def _give_way(self, done: float) -> None:
+        if self._computer.is_waiting("compute") or not self._shown:
+            raise Overtaken
+
+    def _compute(self) -> None:
+        self.add_class("sn-computing")
+        try:
+            self._compute_frame()
+        except Overtaken:
+            pass
+        finally:
+            self._settle()
+
+    def _settle(self) -> None:
+        if not self._computer.is_waiting("compute"):
+            self._worker.submit("settle", lambda: self.remove_class("sn-computing"))
+
+    def _compute_frame(self) -> None:
+        state, view = self._state, self._view.value
+        numbers, title = traces_for(view, self._browser)
+        before = self.workspace.line.take(numbers) if view in SORT_KEYS else state.data()[numbers]
+
+        def present(gathers: dict[str, Gather], remark: str = "", whole: Gather | None = None) -> None:
+            velocity = self._stacking_velocity(whole or before) if view == "stack" else None
+            self._frame = frame(view, title, gathers, velocity, self._even_gain.value, remark)
+            self._worker.submit("draw", self._draw)
+
+        try:
+            steps = state.steps()
+            predicted = self._predicted(steps, lambda: present({"Input": before}, "Predicting ..."))
+            before = state.data()[numbers]
+            after = state.result(steps, predicted, numbers, self._give_way)
+        except SeisnbError as error:
+            self._score.value = ""
+            present({"Input": before}, str(error))
+            return
+        removed, truth = before.with_data(before.data - after.data), state.truth()
+        gathers = dict(
+            zip(
+                _PANELS.values(),
+                (before, predicted[numbers] if predicted else removed, after, removed),
+                strict=True,
+            )
+        )
+        show(self._error, truth is not None)
+        if truth and self._error.value:
+            gathers.popitem()
+            gathers[_ERROR] = after.with_data(after.data - truth.data[numbers])
+        present(gathers, whole=after)
+        self._settle()
+        self._score.value = ""
+        if truth:
+            here = f"Removed <b>{multiples_removed(before, after, truth[numbers]):.1f} dB</b> here"
+            self._score.value = here
+            self._worker.wait()  # the frame goes first
+            if not self._computer.pause("compute", 0.5):
+                whole = state.result(steps, predicted, np.arange(len(truth)), self._give_way)
+                self._score.value = (
+                    f"{here}, {multiples_removed(state.data(), whole, truth):.1f} dB on the line"
+                )
+
+    def _stacking_velocity(self, line: Gather) -> Velocity | None:
+        if self._state.method == "radon" and self._state.values("radon").get("already_flat"):
+            return None
+        return self.workspace.velocities or self._velocity.get(
+            self.workspace.line, lambda: stacking_velocity(line)
+        )
+
+    def _predicted(self, steps: list, on_start: Callable[[], None]) -> Gather | None:
+        """Only a change to what is being predicted interrupts it; another view or subtraction waits."""
+        state, recipe = self._state, self._state.slow_part(steps)
+
+        def progress(done: float) -> None:
+            if recipe == self._cancelled:
+                raise Cancelled("Cancelled. Press Predict to start again.")
+            if not self._status.busy:
+                self._status.begin("Predicting")
+                started.append(True)
+                self._score.value = ""
+                on_start()
+            if recipe != state.slow_part(state.steps()):
+                raise Overtaken
+            if started and not self._status.advance(done):
+                self._cancelled = recipe
+                progress(done)
+
+        started: list[bool] = []
+        try:
+            return state.predicted(steps, progress)
+        finally:
+            show(self._resume, recipe == self._cancelled)
+            if started:
+                self._status.end()
+
+    def _draw(self) -> None:
+        if not (found := self._frame):
+            return
+        first, legend = next(iter(found.pictures.values())), ""
+        style = trace_style(self.workspace, first.data, section=found.x_label == "CMP")
+        if found.view == "spectrum":
+            style, legend = (
+                Style(colours="coherence", low=0, high=0.8, blend=True),
+                colours.colour_bar("coherence", "0", "0.8"),
+            )
+        self._plots[0].x.set_whole(*first.x_range)
+        self._plots[0].y.set_whole(*first.y_range)
+        titles = list(found.pictures) if len(found.pictures) > 1 else list(_PANELS.values())
+        for place, (plot, title) in enumerate(zip(self._plots, titles, strict=True)):
+            plot.set_x_label(found.x_label, found.x_label in ("CMP", "Trace"))
+            plot.set_title(title if place else f"{title} · {found.title}", legend * (place == 2))
+            plot.show(found.pictures.get(title), style, notice=found.remark * (place == 1))
+
+    def _read_out(self, point: tuple[float, float] | None) -> None:
+        found = self._frame
+        self._status.read_out(
+            *([f"time {point[1]:.3f} s", f"{found.x_label} {point[0]:.0f}"] if point and found else [])
+        )
+
+    def _whole_line(self, progress: Callable[[float], object]) -> Gather:
+        state, steps = self._state, self._state.steps()
+        return state.result(steps, state.predicted(steps, progress), np.arange(len(state.data())), progress)
+
+    def _save_line(self, path: Path) -> None:
+        file_kind(path)
+        self._run_task("Saving", functools.partial(self._write_line, path, self.flow))
+
+    def _write_line(self, path: Path, flow: Flow, keep_going: Callable[[float], bool]) -> None:
+        def progress(done: float) -> None:
+            if not keep_going(done):
+                raise Cancelled("Cancelled; nothing was written.")
+
+        state, steps = self._state, [step for step in flow.steps if step.function in METHODS.values()]
+        result = state.result(steps, state.predicted(steps, progress), np.arange(len(state.data())), progress)
+        self._line_saver.make_folder()
+        write(path, result, history=history_lines(flow.steps))
+        self._line_saver.saved(path)

@@ -1,0 +1,94 @@
+"""The ways to look at a demultiple: which traces each needs, and the pictures that it makes of them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...core.coherence import semblance
+from ...core.conditioning import agc_gain
+from ...core.moveout import nmo, stack
+from ...core.multiples.water import move_offsets, near_offset_traces
+from ...core.picking import auto_pick
+from ...data.arrays import Array
+from ...data.gather import Gather
+from ...data.velocity import Velocity
+from ..drawing.across import across
+from ..drawing.raster import Picture
+from ..state.browsing import Browser
+
+VIEWS = {"Shot": "shot", "CMP": "cmp", "Near offsets": "near", "Spectrum": "spectrum", "Stack": "stack"}
+SORT_KEYS = {"shot": "fldr", "cmp": "cdp", "spectrum": "cdp"}
+_TRIAL_VELOCITIES = np.linspace(1300, 4000, 136)
+_SUPERGATHER_TRACES = 48
+
+
+@dataclass(frozen=True)
+class Frame:
+    """By title, the pictures to show side by side; `remark` is why some are missing."""
+
+    view: str
+    title: str
+    x_label: str
+    pictures: Mapping[str, Picture] = field(default_factory=dict)
+    remark: str = ""
+
+
+def traces_for(view: str, browser: Browser) -> tuple[Array, str]:
+    line = browser.workspace.line
+    if view == "near":
+        return near_offset_traces(line.headers), "near offsets"
+    if view == "stack":
+        return np.arange(len(line)), "stack"
+    reach = min(_SUPERGATHER_TRACES // len(browser.numbers) // 2, 4) if view == "spectrum" else 0
+    return browser.index().traces(browser.place - reach, browser.place + reach + 1), browser.title
+
+
+def stacking_velocity(data: Gather) -> Velocity:
+    """For a line without picks: one function, picked on the supergather in the middle."""
+    cdps = data.headers["cdp"]
+    middle = data[np.abs(cdps - np.median(cdps)) <= 3]
+    return auto_pick(semblance(middle, _TRIAL_VELOCITIES))
+
+
+def frame(
+    view: str,
+    title: str,
+    gathers: Mapping[str, Gather],
+    velocity: Velocity | None,
+    even_gain: bool,
+    remark: str = "",
+) -> Frame:
+    """The first gather gives the gain of all, so that they can be compared."""
+    if view == "spectrum":
+        spectra = {
+            name: Picture.of_grid(semblance(_floored(each, next(iter(gathers.values()))), _TRIAL_VELOCITIES))
+            for name, each in gathers.items()
+        }
+        return Frame(view, title, "Velocity (m/s)", spectra, remark)
+    if view == "near":  # to one offset, or the events would zigzag from CMP to CMP
+        offsets = np.abs(next(iter(gathers.values())).headers["offset"])
+        gathers = {
+            name: each.with_data(move_offsets(each.data, each, offsets, offsets.min(), 1500))
+            for name, each in gathers.items()
+        }
+    if view == "stack":
+        gathers = {
+            name: stack(each if velocity is None else nmo(each, velocity)) for name, each in gathers.items()
+        }
+    first = next(iter(gathers.values()))
+    gain = agc_gain(first) if even_gain else 1
+    layout = across(first, SORT_KEYS.get(view, "offset"))
+    pictures = {name: layout.picture(each.with_data(each.data * gain)) for name, each in gathers.items()}
+    return Frame(view, title, layout.label, pictures, remark)
+
+
+def _floored(gather: Gather, reference: Gather) -> Gather:
+    """Semblance ignores amplitude, so a multiple that is all but gone would look as strong as ever.
+
+    Noise at a third of the input's local level is added, and what is weaker than that fades.
+    """
+    gain = agc_gain(reference)
+    evened = reference.data * gain
+    noise = np.random.default_rng(0).standard_normal(gain.shape) * evened.std() / 3 * (reference.data != 0)
+    return gather.with_data(gather.data * gain + noise)

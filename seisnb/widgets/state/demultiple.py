@@ -1,0 +1,221 @@
+"""The chosen demultiple method, its settings, and the results that are kept for it."""
+
+import inspect
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ...core.conditioning import kill_traces
+from ...core.multiples.mmo import mmo_decon
+from ...core.multiples.prediction import predict_multiples
+from ...core.multiples.radon import radon_demultiple
+from ...core.multiples.srme import srme
+from ...core.multiples.subtraction import shot_index, subtract_multiples
+from ...data.arrays import Array
+from ...data.errors import SeisnbError
+from ...data.gather import Gather
+from ...data.horizon import SEA_FLOOR, SECOND
+from ...data.parameters import Declared, Param, declared
+from ...data.progress import listening
+from ...flow.flow import Flow
+from ...flow.steps import FlowStep, parameters_of
+from ...io import reading
+from ...synthetics.samples import primaries_path
+from .comparing import alike
+from .flow_editing import FlowEditing
+from .memo import Memo
+from .workspace import Workspace
+
+METHODS: dict[str, Callable[..., Gather]] = {"srme": srme, "predictive": mmo_decon, "radon": radon_demultiple}
+SUBTRACTION = tuple(inspect.signature(subtract_multiples).parameters)[2:]
+_BATCH_TRACES = 400
+
+
+def _tick(name: str, about: str) -> Declared:
+    return Declared(name, bool, False, False, (), Param(about))
+
+
+def _velocity(name: str, default: float, about: str) -> Declared:
+    return Declared(name, float, default, False, (), Param(about, "m/s", 300, 8000, slider=(1400, 3000)))
+
+
+# Picks are no values for a slider, so these stand in for the functions' velocities and horizons.
+_STAND_INS = {
+    "srme": [],
+    "predictive": [
+        _velocity("velocity", 1500.0, "Velocity that flattens the sea floor's multiples"),
+        _tick(
+            "use_picked_velocities", "Move out with the field of the Velocity app, picked on the multiples"
+        ),
+        _tick("second_pass", "Run again for the second horizon, such as the top of salt"),
+        _velocity("second_velocity", 1800.0, "Velocity that flattens the second horizon's multiples"),
+    ],
+    "radon": [_tick("already_flat", "The gathers have had NMO; otherwise the picked velocities are used")],
+}
+
+
+def settings_of(method: str) -> dict[str, Declared]:
+    own = {
+        name: p for name, p in parameters_of(METHODS[method]).items() if name not in ("horizon", "velocity")
+    }
+    return own | {parameter.name: parameter for parameter in _STAND_INS[method]}
+
+
+class Demultiple:
+    """Settings live in the project, under "multiples". Only the traces that are asked for are subtracted."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self._data: Memo[Gather] = Memo()
+        self._truth: Memo[Gather | None] = Memo()
+        self._predicted = {method: Memo[Gather]() for method in METHODS}
+        self._results: Memo[tuple[Array, Array]] = Memo()  # the samples, and which traces are done
+        self._lock = threading.RLock()
+
+    @property
+    def method(self) -> str:
+        stored, headers = self.workspace.setting("multiples.method", ""), self.workspace.line.headers
+        one_gather = headers["cdp"].any() and not np.ptp(headers["cdp"])
+        return stored if stored in METHODS else "radon" if one_gather else "srme"
+
+    def values(self, method: str) -> dict[str, Any]:
+        """The settings that were changed, and are valid."""
+        stored, found = self.workspace.setting(f"multiples.{method}", {}), {}
+        for name, parameter in settings_of(method).items():
+            with suppress(SeisnbError, KeyError):
+                found[name] = parameter.check(stored[name])
+        return found
+
+    def set(self, method: str, **changes: Any) -> None:
+        known = settings_of(method)
+        for name in changes.keys() - known.keys():
+            raise SeisnbError(f"{method} has no setting {name!r}. It has {', '.join(known)}.")
+        values = {
+            name: known[name].check(v, self.workspace.line)
+            for name, v in (self.values(method) | changes).items()
+            if v is not None
+        }
+        self.workspace._nudge(f"multiples.{method}", values or None, (method, *changes))
+
+    def steps(self, method: str | None = None) -> list[FlowStep]:
+        method = method or self.method
+        values, horizons = self.values(method), self.workspace.project.horizons
+        arguments = {name: value for name, value in values.items() if name in declared(METHODS[method])}
+        if method == "radon":
+            return [
+                FlowStep(
+                    radon_demultiple,
+                    arguments
+                    | (
+                        {}
+                        if values.get("already_flat")
+                        else self._picked("tick Already flat if the gathers have had NMO")
+                    ),
+                )
+            ]
+        if values.get("use_picked_velocities"):
+            arguments |= self._picked("untick Use picked velocities")
+        steps = [
+            FlowStep(
+                METHODS[method],
+                arguments | ({"horizon": horizons[SEA_FLOOR]} if SEA_FLOOR in horizons else {}),
+            )
+        ]
+        if values.get("second_pass"):
+            if SECOND not in horizons:
+                raise SeisnbError("The second pass needs its horizon. Pick it on the Horizons page.")
+            velocity = values.get("second_velocity", settings_of(method)["second_velocity"].default)
+            steps.append(steps[0].with_arguments(horizon=horizons[SECOND], velocity=velocity))
+        return steps
+
+    def _picked(self, other_way: str) -> dict[str, Any]:
+        if not self.workspace.velocities:
+            raise SeisnbError(f"No velocities are picked. Pick some in the Velocity app, or {other_way}.")
+        return {"velocity": self.workspace.velocities}
+
+    def flow(self) -> Flow:
+        preamble = FlowEditing(self.workspace, None).preamble()
+        return Flow([*preamble, *self.steps()], self.workspace._file_line._overrides)
+
+    def _source(self) -> object:
+        return self.workspace.line, self.workspace.setting("killed", [])
+
+    def data(self) -> Gather:
+        """The whole line with true amplitudes: kills apply, but gains and mutes would spoil the prediction."""
+        return self._data.get(self._source(), lambda: self._killed(self.workspace.line.load()))
+
+    def _killed(self, gather: Gather) -> Gather:
+        killed = self.workspace.setting("killed", [])
+        return kill_traces(gather, killed) if killed else gather
+
+    def truth(self) -> Gather | None:
+        def find() -> Gather | None:
+            path = self.workspace.line.path
+            if path and primaries_path(path).is_file():
+                with suppress(SeisnbError):
+                    if alike(found := reading.read(primaries_path(path)), self.data()):
+                        return self._killed(self.data().with_data(found.data))
+            return None
+
+        return self._truth.get(self._source(), find)
+
+    def slow_part(self, steps: list[FlowStep]) -> object:
+        """What the prediction depends on; while this stays, it is kept."""
+        if steps[0].function is srme:
+            return self._source(), {name: v for name, v in steps[0].values.items() if name not in SUBTRACTION}
+        return self._source(), steps
+
+    def predicted(self, steps: list[FlowStep], progress: Callable[[float], object]) -> Gather | None:
+        """The whole line's multiples, for the methods that need the whole line."""
+        if steps[0].function is radon_demultiple:
+            return None
+
+        def predict() -> Gather:
+            progress(0)
+            data = result = self.data()
+            if steps[0].function is srme:
+                with listening(progress):
+                    return predict_multiples(
+                        data, **{n: v for n, v in steps[0].arguments.items() if n not in SUBTRACTION}
+                    )
+            for turn, step in enumerate(steps):
+                with listening(progress, turn / len(steps), 1 / len(steps)):
+                    result = step(result)
+            return data.with_data(data.data - result.data)
+
+        with self._lock:
+            return self._predicted["srme" if steps[0].function is srme else "predictive"].get(
+                self.slow_part(steps), predict
+            )
+
+    def result(
+        self,
+        steps: list[FlowStep],
+        predicted: Gather | None,
+        numbers: Array,
+        progress: Callable[[float], object],
+    ) -> Gather:
+        """These traces without their multiples, as the flow would give them."""
+        data, step = self.data(), steps[0]
+        if predicted and step.function is mmo_decon:
+            return data[numbers].with_data(data.data[numbers] - predicted.data[numbers])
+        out, done = self._results.get(
+            (data, steps), lambda: (np.empty_like(data.data), np.zeros(len(data), bool))
+        )
+        index = shot_index(data.headers) if predicted else self.workspace.line._index("cdp")
+        groups = [index.traces(i, i + 1) for i in np.unique(index.gather_of_trace()[numbers[~done[numbers]]])]
+        size = max(_BATCH_TRACES * len(index.values) // len(data), 1) if predicted else 1
+        for first in range(0, len(groups), size):
+            if first:
+                progress(first / len(groups))
+            group = np.concatenate(groups[first : first + size])
+            if predicted:
+                options = {name: value for name, value in step.arguments.items() if name in SUBTRACTION}
+                out[group] = subtract_multiples(data[group], predicted[group], **options).data
+            else:
+                out[group] = step(data[group]).data
+            done[group] = True
+        return data[numbers].with_data(out[numbers])
