@@ -83,6 +83,7 @@ def main():
             drag(page, gather, (-1500, 1.5), ["mute-output"], "Mute point to muted shot")
             page.close()
         sliders(browser, path)
+        subtraction(browser, path)
 
 
 def sliders(browser, path):
@@ -109,6 +110,20 @@ def sliders(browser, path):
                 lags.append(lag(page))
             report(f"Slider to a 120-trace shot: {label}", lags)
             page.goto("about:blank")
+
+
+def subtraction(browser, path):
+    with serve(path, "--app", "multiples") as server:
+        page = new_page(browser, [])
+        page.goto(server.address)
+        page.locator(".sn-canvas.sn-output image[transform]").wait_for(timeout=300_000)
+        page.evaluate(WATCH, ["output", "difference"])
+        page.locator(".sn-set-window:visible .noUi-handle").focus()
+        lags = []
+        for key in ["ArrowRight"] * 6 + ["ArrowLeft"] * 6:
+            page.keyboard.press(key)
+            lags.append(lag(page))
+        report("Slider to a 120-trace shot: SRME subtraction, L1", lags)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PIL import Image
 
+from seisnb.synthetics import modelled_line
 from tests.browser.driving import Plot, chromium, message, new_page, press, serve, type_into, until
 
 PICTURES = Path(__file__).resolve().parents[1] / "apps" / "pictures"
@@ -40,6 +41,12 @@ def main():
         until(lambda: "Picked" in message(page))
         Plot(page, "spectrum").hover(1590, 1.3)
         keep(page, "velocity")
+
+        page.goto(server.url(f"multiples?sample={modelled_line().path.name}"))
+        press(page, "Near offsets")
+        page.locator(".sn-score").get_by_text("on the line").wait_for(timeout=120_000)
+        page.wait_for_timeout(2000)
+        keep(page, "multiples")
 
 
 if __name__ == "__main__":

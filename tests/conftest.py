@@ -31,6 +31,23 @@ def saved(tmp_path):
     return save
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SEISNB_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def sloping():
+    """A small modelled line. Its sea floor falls by 4 m in 100, and is 200 m deep at x = 1500 m."""
+    layers = [
+        sn.synthetics.Layer(1800, 1900, [(0, 140), (3000, 260)]),
+        sn.synthetics.Layer(2400, 2200, [(0, 560)]),
+    ]
+    return sn.synthetics.modelled_line(layers, shots=56, channels=24, duration=1.1)
+
+
 @pytest.fixture(scope="session")
 def marine():
     return sn.synthetics.marine_line()

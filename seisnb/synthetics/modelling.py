@@ -110,7 +110,7 @@ def _model(
     check_memory("That line", 8 * shots * channels * n_samples, "Model fewer shots.")
     fastest = max(WATER_VELOCITY, *(layer.velocity for layer in layers))
     substeps = int(np.ceil(DT * fastest / (COURANT * CELL)))
-    times = DT / substeps * (np.arange((n_samples + _LEAD) * substeps) + 0.5) - _LEAD * DT
+    times = DT / substeps * np.arange((n_samples + _LEAD) * substeps) - _LEAD * DT
     pulses = [bubble**k * ricker(times - k * _BUBBLE_PERIOD, FREQUENCY * (0.7 if k else 1)) for k in range(5)]
     injected = 1000 * np.cumsum(sum(pulses)) / substeps**2  # the wave equation's source is its derivative
     deepest = max(depth for layer in layers for _, depth in layer.top)

@@ -45,7 +45,12 @@ def radon_demultiple(
     *,
     reference: Annotated[
         float | None,
-        Param("The offset that moveouts are measured at; by default the gather's longest", "m", above=0),
+        Param(
+            "The offset that moveouts are measured at; by default the gather's longest",
+            "m",
+            above=0,
+            slider=(1000, 5000),
+        ),
     ] = None,
     start: Start = None,
     high: HighCut = None,

@@ -134,7 +134,8 @@ def sea_floor_times(gather: Gather, horizon: Horizon | None, water_velocity: flo
     times = (horizon or track_sea_floor(gather, water_velocity)).at(gather.headers["cdp"])
     if not 2 * gather.dt < times.min() <= times.max() < gather.times[-1]:
         raise SeisnbError(
-            f"The horizon runs from {times.min():g} to {times.max():g} s, outside the record. Pick it again, in seconds."
+            f"The horizon runs from {times.min():g} to {times.max():g} s, outside the record. "
+            "Pick it again, in seconds."
         )
     return times
 

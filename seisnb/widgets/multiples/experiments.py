@@ -36,7 +36,7 @@ _EXPERIMENTS = {
         "SRME after deconvolution",
         "Deconvolution",
         "Vergne (2017) found the results alike, and the best after Lp deconvolution. "
-        "Here each trace gets its own filter, with the default settings.",
+        "Here each has its default settings.",
         srme_after_decon,
         len(DECONVOLUTIONS),
     ),

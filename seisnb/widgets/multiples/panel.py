@@ -58,7 +58,9 @@ class MultiplesPanel(Tool):
         super().__init__(data, "Choose a method and move its sliders. The sea floor is on the Horizons page.")
         workspace, messages = self.workspace, self._messages
         if workspace.line.path == sample_path():
-            self._hint = "This sample is drawn from rays, and too coarse for SRME. The Model page makes a line that suits it."
+            self._hint = (
+                "This sample is too coarse and noisy for SRME. The Model page makes a line that suits it."
+            )
         self._state = Demultiple(workspace)
         self._browser = browser = Browser(workspace, "multiples", ("fldr", "cdp"))
         if (
