@@ -74,17 +74,33 @@ def earth_model(name: Annotated[Preset, Param("The earth to start from")] = "she
         Layer(1800, 1900, [(0, 270), (1500, 245), (3000, 280)]),
         Layer(2150, 2050, [(0, 580), (1500, 450), (3000, 600)]),
         Layer(2500, 2200, [(0, 950), (1500, 760), (3000, 980)]),
-        Layer(4300, 2150, [(0, 1200), (700, 1130), (1500, 640), (2300, 1140), (3000, 1220)]),
+        Layer(4200, 2150, [(0, 1200), (700, 1130), (1500, 640), (2300, 1140), (3000, 1220)]),
         Layer(3100, 2400, [(0, 1420), (3000, 1450)]),
     ]
 
 
+def _step(cells: Array) -> Array:
+    """A unit step as a grid can hold it: the integral of a windowed sinc.
+
+    Plain averaging over a cell would weaken a reflection by up to 12 %, by where in the cell it lies.
+    """
+    u = np.linspace(-3, 3, 601)
+    slope = np.sinc(u) * np.sinc(u / 3)
+    return np.interp(cells, u, (np.cumsum(slope) - slope / 2) / slope.sum())
+
+
 def medium(layers: Sequence[Layer], x: Array, z: Array) -> tuple[Array, Array]:
-    """Bulk modulus and density as [z, x]. A cell that a top crosses gets the mean of ρ and of 1 / K."""
+    """Bulk modulus and density as [z, x]. It is ρ and 1 / K that are smoothed, as in a stack of thin layers."""
     compliance = np.full((len(z), len(x)), 1 / (WATER_DENSITY * WATER_VELOCITY**2))
     density = np.full(compliance.shape, WATER_DENSITY)
     for layer in layers:
-        share = np.clip((z[:, np.newaxis] - layer.depth(x)) / (z[1] - z[0]) + 0.5, 0, 1)
-        compliance += share * (1 / (layer.density * layer.velocity**2) - compliance)
-        density += share * (layer.density - density)
+        share = _step((z[:, np.newaxis] - layer.depth(x)) / (z[1] - z[0]))
+        for above, below in ((compliance, 1 / (layer.density * layer.velocity**2)), (density, layer.density)):
+            # At a great contrast the step's ringing would reach zero.
+            above[:] = np.maximum(above + share * (below - above), 0.9 * np.minimum(above, below))
     return 1 / compliance, density
+
+
+def highest_velocity(layers: Sequence[Layer]) -> float:
+    """With room for the ringing of `medium`."""
+    return 1.06 * max(WATER_VELOCITY, *(layer.velocity for layer in layers))

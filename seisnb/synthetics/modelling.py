@@ -21,7 +21,7 @@ from ..io.atomic import cannot_write
 from ..io.reading import read
 from ..io.writing import write
 from .acoustic import COURANT, shoot
-from .earth import WATER_VELOCITY, Layer, earth_model
+from .earth import Layer, earth_model, highest_velocity
 from .samples import cache_folder, primaries_path
 from .wavelets import ricker
 
@@ -108,7 +108,7 @@ def _model(
     progress: Callable[[float], object] | None,
 ) -> tuple[Gather, Gather]:
     check_memory("That line", 8 * shots * channels * n_samples, "Model fewer shots.")
-    fastest = max(WATER_VELOCITY, *(layer.velocity for layer in layers))
+    fastest = highest_velocity(layers)
     substeps = int(np.ceil(DT * fastest / (COURANT * CELL)))
     times = DT / substeps * np.arange((n_samples + _LEAD) * substeps) - _LEAD * DT
     pulses = [bubble**k * ricker(times - k * _BUBBLE_PERIOD, FREQUENCY * (0.7 if k else 1)) for k in range(5)]
@@ -148,6 +148,10 @@ def _model(
         if progress and progress(first / count) is False:
             raise Cancelled("Cancelled; nothing was written.")
         in_parallel(work, min(thread_count(), count - first), first, grain=1)
+    if not np.isfinite(out[:, :count]).all():
+        raise SeisnbError(
+            "The modelling became unstable. Make thin layers thicker, or their contrasts smaller."
+        )
     out[:, count:] = out[:, :1]
     # Mirrored receivers hear the direct wave twice, so the truth gets the one of the real surface.
     direct = pair([], 0.0)
