@@ -116,6 +116,16 @@ class Gather:
         )
 
 
+def require_finite(*gathers: Gather) -> None:
+    """For methods that would spread one bad sample over many traces."""
+    for gather in gathers:
+        if not np.isfinite(gather.data).all():
+            raise SeisnbError(
+                "Some samples are NaN or infinite. Zero them first: gather.with_data(np.nan_to_num(gather.data, "
+                "posinf=0, neginf=0))."
+            )
+
+
 def join(parts: Sequence[Gather]) -> Gather:
     """Parts of one line, one after another."""
     headers = Headers.joined([part.headers for part in parts])

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array, finite_vector, frozen
-from .errors import SeisnbError
+from .errors import SeisnbError, counted
 
 SEA_FLOOR, SECOND = HORIZON_NAMES = "sea floor", "second"  # in projects
 
@@ -16,7 +16,7 @@ class Horizon:
         cdps, times = finite_vector("cdps", cdps), finite_vector("times", times)
         if not 0 < len(times) == len(cdps) == len(np.unique(cdps)):
             raise SeisnbError(
-                f"There are {len(times)} times for {len(np.unique(cdps))} different CMPs. "
+                f"The horizon has {counted(len(times), 'time')} for {counted(len(np.unique(cdps)), 'different CMP')}. "
                 "Give one time for each CMP, and at least one."
             )
         order = np.argsort(cdps)

@@ -78,6 +78,8 @@ def modelled_line(
         or not all(isinstance(each, Layer) for each in layers)
     ):
         raise SeisnbError("earth must be a name or a list of at least one Layer. Start from earth_model().")
+    if progress is not None and not callable(progress):
+        raise SeisnbError("progress must be a function of the fraction done, such as print.")
     recipe = repr((_VERSION, list(layers), shots, channels, duration, bubble))
     path = cache_folder() / f"model_{hashlib.sha256(recipe.encode()).hexdigest()[:10]}.sgy"
     if not (path.exists() and primaries_path(path).exists()):

@@ -159,6 +159,14 @@ def test_radon_separates_by_moveout(flat):
     assert np.array_equal(sn.radon_demultiple(gather, start=2.5).data[:, :620], gather.data[:, :620])
 
 
+def test_radon_treats_each_cmp_of_a_line_alone(sloping):
+    some = sloping.data[np.isin(sloping.data.headers["cdp"], [60, 61])]
+    one = some.headers["cdp"] == 61
+    assert np.array_equal(
+        sn.radon_demultiple(some, 1600).data[one], sn.radon_demultiple(some[one], 1600).data
+    )
+
+
 def test_radon_on_the_gulf_of_mexico_gather(test_data):
     gather = sn.read(test_data / "field/gom_cdp_nmo.su")
     result, deep = sn.radon_demultiple(gather), (gather.times > 3.7) & (gather.times < 6.5)
@@ -181,6 +189,12 @@ def test_radon_on_the_gulf_of_mexico_gather(test_data):
         (lambda data: sn.mmo_decon(data, horizon=sn.Horizon([1], [270])), "in seconds"),
         (lambda data: sn.mmo_decon(data, distance=0.5, length=0.2), "sum more than 1"),
         (lambda data: sn.subtract_multiples(data, data[:5]), "do not match"),
+        (lambda data: sn.subtract_multiples(data, data[::-1]), "same order"),
+        (lambda data: sn.srme(data.with_headers(cdp=0)), "Bin CMPs"),
+        (lambda data: sn.srme(data.with_headers(offset=data.headers["offset"] * 3.28)), "contradict"),
+        (lambda data: sn.mmo_decon(data.with_data(data.data * np.nan)), "NaN"),
+        (lambda data: sn.track_sea_floor(data, guide=0.5), "must be a Horizon"),
+        (lambda data: sn.radon_demultiple(data[:24]), "no CMP here has"),
         (lambda data: sn.subtract_multiples(data, data, 0.02, 0.02), "too short"),
         (lambda data: sn.radon_demultiple(data[:24], cut=0.5), "must lie between"),
     ],

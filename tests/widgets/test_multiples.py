@@ -49,7 +49,9 @@ def test_the_prediction_is_kept_while_the_subtraction_is_tuned(work, sloping, mo
 
 def test_what_is_missing_is_said_beside_the_input(sloping):
     panel = settled(MultiplesPanel(sloping.data[:72]))
-    assert panel._plots[0].picture and "3 shots" in page_html(panel)
+    assert panel.flow.steps[0].name == "mmo_decon"
+    panel.set("srme")
+    assert settled(panel)._plots[0].picture and "3 shots" in page_html(panel)
     panel.set("radon")
     assert "No velocities are picked" in page_html(settled(panel))
     panel.set("predictive", second_pass=True)

@@ -76,7 +76,7 @@ def predict_multiples(
     """
     from scipy.fft import irfft, next_fast_len, rfft
 
-    stations = lay_out(gather, aperture) if dimensions == "2d" else None
+    stations = lay_out(gather.headers, gather.n_samples, aperture) if dimensions == "2d" else None
     reach, n = lag_count(gather, "source_length", source_length) // 2, gather.n_samples
     floor, period = sea_floor_times(gather, horizon, water_velocity), dominant_period(gather)
     offsets, peak = np.abs(gather.headers["offset"]), np.abs(gather.data).max() or np.float32(1)

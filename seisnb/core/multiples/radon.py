@@ -1,17 +1,17 @@
 """Demultiple by the parabolic Radon transform."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
 from ...data.arrays import Array
 from ...data.errors import SeisnbError
-from ...data.gather import Gather
+from ...data.gather import Gather, require_finite
 from ...data.limits import check_grid
 from ...data.parameters import Param, step
+from ...data.progress import advance
 from ...data.velocity import Velocity
 from ..conditioning import duration, keep_muted, rounded
-from ..decon.design import Prewhitening
 from ..filters import HighCut
 from ..geometry import require_offsets
 from ..moveout import Stretch, inverse_nmo, nmo
@@ -58,13 +58,22 @@ def radon_demultiple(
         int,
         Param("Reweightings that sharpen the transform; 0 is least squares", low=0, high=10, slider=(0, 5)),
     ] = 2,
-    prewhitening: Prewhitening = 0.01,
+    prewhitening: Annotated[
+        float,
+        Param(
+            "Damping; with too little, primaries and multiples are fitted as large opposites",
+            low=0.002,
+            high=10,
+            slider=(0.003, 1),
+            log=True,
+        ),
+    ] = 0.01,
     stretch: Stretch = 2.0,
 ) -> Gather:
-    """Remove from one CMP gather what still curves downwards after NMO with the primaries' velocity.
+    """Remove from CMP gathers what still curves downwards after NMO with the primaries' velocity.
 
     With a velocity, the gather goes in and comes out without NMO. Nothing before `start` is changed,
-    nor is a gather with under four live traces. For a whole line, use it as a step of a flow.
+    nor is a gather with under four live traces. Each CMP is treated alone.
 
     Notes
     -----
@@ -81,6 +90,28 @@ def radon_demultiple(
         raise SeisnbError(
             f"radon_demultiple: cut={cut:g} s must lie between least={least:g} s and most={most:g} s."
         )
+    require_finite(gather)
+    cdps, fold = np.unique(gather.headers["cdp"], return_counts=True)
+    if len(cdps) > 1:
+        if fold.max() < _LEAST_TRACES:
+            raise SeisnbError(
+                f"radon_demultiple: no CMP here has {_LEAST_TRACES} traces. Give it CMP gathers or a whole line; "
+                "to treat these traces as one gather, give them one number with with_headers(cdp=1)."
+            )
+        out = np.empty_like(gather.data)
+        settings: dict[str, Any] = {
+            "reference": reference,
+            "start": start,
+            "high": high,
+            "sparseness": sparseness,
+            "prewhitening": prewhitening,
+            "stretch": stretch,
+        }
+        for done, cdp in enumerate(cdps):
+            advance(done / len(cdps))
+            at = gather.headers["cdp"] == cdp
+            out[at] = radon_demultiple(gather[at], velocity, cut, least, most, **settings).data
+        return gather.with_data(out)
     flat = gather if velocity is None else nmo(gather, velocity, stretch)
     live = np.flatnonzero(flat.data.any(axis=1))
     if len(live) < _LEAST_TRACES:
@@ -88,7 +119,7 @@ def radon_demultiple(
     offsets = np.abs(gather.headers["offset"][live])
     shape = (offsets / (reference or offsets.max())) ** 2
     multiples = np.zeros_like(flat.data)
-    options = (least, cut, most), min(high, 0.5 / gather.dt), sparseness, max(prewhitening, 1e-4)
+    options = (least, cut, most), min(high, 0.5 / gather.dt), sparseness, prewhitening
     multiples[live] = _curved_part(flat.data[live], gather.dt, shape, *options)
     modelled = flat.with_data(keep_muted(multiples, flat.data))
     if start > gather.t0:

@@ -11,6 +11,7 @@ import numpy as np
 from ...data.arrays import Array, typical_spacing
 from ...data.errors import SeisnbError, counted
 from ...data.gather import Gather
+from ...data.headers import Headers
 from ...data.limits import check_memory
 from .water import move_offsets
 
@@ -32,23 +33,29 @@ class Stations:
         return self.station * self.shape[1] + self.lag
 
 
-def lay_out(gather: Gather, margin: float) -> Stations:
+def lay_out(headers: Headers, n_samples: int, margin: float) -> Stations:
     """The grid, at the receiver spacing and `margin` metres longer at each end; or why there can be none."""
-    headers = gather.headers
-    if not (headers.has_offsets and headers.has_positions):
-        raise SeisnbError(
-            "SRME combines traces by where they were shot and recorded, and these have no offsets or no usable "
-            "coordinates. Assign a geometry first. For a single gather, use radon_demultiple."
-        )
-    offsets, (sources, shot) = (
-        np.abs(headers["offset"]),
-        np.unique(headers["source"].round(1), return_inverse=True),
+    offsets = np.abs(headers["offset"])
+    lacking = (
+        "no offsets"
+        if not headers.has_offsets
+        else "no usable coordinates"
+        if not headers.has_positions
+        else "coordinates that contradict their offsets"
+        if np.median(np.abs(np.abs(headers["source"] - headers["receiver"]) - offsets)) > 0.1 * offsets.mean()
+        else ""
     )
+    if lacking:
+        raise SeisnbError(
+            f"SRME combines traces by where they were shot and recorded, and these have {lacking}. "
+            "Assign a geometry first. For a few gathers, use mmo_decon or radon_demultiple."
+        )
+    sources, shot = np.unique(headers["source"].round(1), return_inverse=True)
     spacing = typical_spacing(headers["offset"][shot == np.bincount(shot).argmax()], default=0.0)
     if len(sources) < _LEAST_SHOTS or not spacing or np.ptp(sources) < offsets.max() / 4:
         raise SeisnbError(
-            "SRME predicts a multiple from the shots that lie between its source and receiver. Here "
-            f"{counted(len(sources), 'shot')} cover {np.ptp(sources):,.0f} m, under a spread of "
+            "SRME predicts a multiple from the shots that lie between its source and receiver. This has "
+            f"{counted(len(sources), 'shot')} over {np.ptp(sources):,.0f} m, under a spread of "
             f"{offsets.max():,.0f} m. Give it a whole line: at least {_LEAST_SHOTS} shots of several channels, "
             "over a quarter of the spread. For a few gathers, use mmo_decon or radon_demultiple."
         )
@@ -62,7 +69,7 @@ def lay_out(gather: Gather, margin: float) -> Stations:
     shape = int((station + lag).max()) + pad + 1, int(lag.max()) + 1
     check_memory(
         f"SRME on {shape[0]:,} stations",
-        40 * shape[0] * shape[1] * gather.n_samples,
+        40 * shape[0] * shape[1] * n_samples,
         "Run it on part of the line.",
     )
     return Stations(spacing, shape, station, lag)

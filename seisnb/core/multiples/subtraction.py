@@ -8,7 +8,7 @@ import numpy as np
 from ...data.arrays import Array
 from ...data.compiled import in_parallel, kernel
 from ...data.errors import SeisnbError
-from ...data.gather import Gather
+from ...data.gather import Gather, require_finite
 from ...data.headers import Headers
 from ...data.parameters import Param, checked
 from ...data.sorting import SortIndex, sort_index
@@ -53,6 +53,8 @@ def subtract_multiples(
 ) -> Gather:
     """Fit predicted multiples to the data, shot by shot, and take them away.
 
+    The prediction must have about the data's amplitude and phase already, as `predict_multiples` gives it.
+
     Notes
     -----
     In each window of time and of neighbouring traces, the filter f minimises |d − f ∗ m|, in L2 or by
@@ -62,10 +64,16 @@ def subtract_multiples(
     left alone. A filter with a coefficient over the limit is scaled down to it.
     """
     assert window is not None and length is not None
-    if (multiples.data.shape, multiples.dt) != (gather.data.shape, gather.dt):
+    if (multiples.data.shape, multiples.dt, multiples.t0) != (gather.data.shape, gather.dt, gather.t0):
         raise SeisnbError(
             f"The multiples, {multiples!r}, do not match the data, {gather!r}. Predict them from it."
         )
+    for key in ("fldr", "offset"):
+        if multiples.headers[key].any() and not np.array_equal(multiples.headers[key], gather.headers[key]):
+            raise SeisnbError(
+                f"The multiples and the data differ in {key}. Give their traces in the same order."
+            )
+    require_finite(gather, multiples)
     reach, hop = (
         int(min(length / gather.dt / 2 + 1e-6, gather.n_samples)),
         round(min(window / gather.dt, 2 * gather.n_samples) / 2),

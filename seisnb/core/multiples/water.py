@@ -1,13 +1,14 @@
 """The water layer: moveout at its velocity, and the time of the sea floor along the line."""
 
+import warnings
 from typing import Annotated
 
 import numpy as np
 
 from ...data.arrays import Array, typical_spacing
 from ...data.compiled import copy_into, in_parallel, kernel
-from ...data.errors import SeisnbError
-from ...data.gather import Gather
+from ...data.errors import SeisnbError, SeisnbWarning
+from ...data.gather import Gather, require_finite
 from ...data.headers import Headers
 from ...data.horizon import Horizon
 from ...data.parameters import Param, checked
@@ -84,6 +85,9 @@ def track_sea_floor(
     """
     from scipy.ndimage import median_filter
 
+    _require_cmps(gather)
+    if guide is not None:
+        _times_under(gather, guide, "guide")
     chosen = near_offset_traces(gather.headers, np.asarray(gather.data.any(axis=1)))
     if not len(chosen) or gather.n_samples < 8:
         raise SeisnbError("There are no live traces to track the sea floor on. Give a horizon.")
@@ -129,13 +133,41 @@ def _best_path(score: Array, cost: float) -> Array:
 
 def sea_floor_times(gather: Gather, horizon: Horizon | None, water_velocity: float) -> Array:
     """The zero-offset time under each trace, from the horizon or else by tracking."""
-    if horizon is not None and not isinstance(horizon, Horizon):
-        raise SeisnbError(f"horizon must be a Horizon(cdps, times), not a {type(horizon).__name__}.")
-    times = (horizon or track_sea_floor(gather, water_velocity)).at(gather.headers["cdp"])
+    _require_cmps(gather)
+    return _times_under(
+        gather, track_sea_floor(gather, water_velocity) if horizon is None else horizon, "horizon"
+    )
+
+
+def _require_cmps(gather: Gather) -> None:
+    require_finite(gather)
+    headers = gather.headers
+    if (
+        not headers["cdp"].any()
+        and headers.has_positions
+        and np.ptp(headers["midpoint"]) > np.ptp(headers["offset"]) / 4
+    ):
+        raise SeisnbError(
+            "The sea floor is followed by CMP, and these traces have no CMP numbers. Bin CMPs first (bin_cmps)."
+        )
+
+
+def _times_under(gather: Gather, horizon: Horizon, name: str) -> Array:
+    if not isinstance(horizon, Horizon):
+        raise SeisnbError(f"{name} must be a Horizon(cdps, times), not a {type(horizon).__name__}.")
+    cdps = gather.headers["cdp"]
+    if len(horizon.cdps) > 1 and (horizon.cdps[0] > cdps.max() or horizon.cdps[-1] < cdps.min()):
+        warnings.warn(
+            f"The {name} is picked on CMPs {horizon.cdps[0]:g} to {horizon.cdps[-1]:g} and the traces are on "
+            f"{cdps.min()} to {cdps.max()}, so its nearest time is used for all.",
+            SeisnbWarning,
+            stacklevel=2,
+        )
+    times = horizon.at(cdps)
     if not 2 * gather.dt < times.min() <= times.max() < gather.times[-1]:
         raise SeisnbError(
-            f"The horizon runs from {times.min():g} to {times.max():g} s, outside the record. "
-            "Pick it again, in seconds."
+            f"The {name} runs from {times.min():g} to {times.max():g} s, and must lie between {2 * gather.dt:g} and "
+            f"{gather.times[-1]:g} s. Pick it again, in seconds."
         )
     return times
 

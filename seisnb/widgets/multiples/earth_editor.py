@@ -44,6 +44,7 @@ class EarthEditor(Tool):
         workspace, messages, example = self.workspace, self._messages, self.workspace.line.take(0)
         self.line: ModelledLine | None = None
         self._chosen = 0
+        self._modelled: object = None  # the earth and survey of that line
         self._plot = plot = self._canvas(
             "earth", Span(1040), Span(600, downward=True), "Distance (m)", "Depth (m)"
         )
@@ -135,10 +136,10 @@ class EarthEditor(Tool):
 
         def task(keep_going: Callable[[float], bool]) -> None:
             self.line = modelled_line(layers, **survey, progress=keep_going)
-            show(self._open, self.workspace._open_instead is not None)
+            self._modelled = layers, survey
+            self._refresh()
             self._messages.post(f"The line is modelled, with its primaries: {self.line.path}")
 
-        show(self._open, False)
         self._run_task("Modelling", task)
 
     def _survey_values(self) -> dict[str, Any]:
@@ -226,6 +227,10 @@ class EarthEditor(Tool):
         )
         self._tops.draw((x[::4], each.depth(x[::4])) for each in layers)
         self._top.draw([(x[::4], layers[place].depth(x[::4]))])
+        show(
+            self._open,
+            bool(self.workspace._open_instead) and self._modelled == (layers, self._survey_values()),
+        )
         self._dots.draw(np.concatenate([each.top for each in layers]))
         put(
             self._list,

@@ -16,7 +16,7 @@ from ...core.multiples.experiments import (
 from ...data.errors import SeisnbError
 from ...data.progress import listening
 from ...flow.stages import Cancelled
-from ..markup import download_link, heading, text
+from ..markup import download_link, heading, show, text
 from ..panels.controls import button, buttons, column, gap
 from ..state.demultiple import Demultiple
 from ..tool import Data, Tool
@@ -36,7 +36,8 @@ _EXPERIMENTS = {
         "SRME after deconvolution",
         "Deconvolution",
         "Vergne (2017) found the results alike, and the best after Lp deconvolution. "
-        "Here each has its default settings.",
+        "But filters that differ from trace to trace spoil the prediction, Lp's most: "
+        "they also shift and flip traces.",
         srme_after_decon,
         len(DECONVOLUTIONS),
     ),
@@ -66,10 +67,20 @@ class MultiplesExperiments(Tool):
         super().__init__(data, "Run an experiment; each takes about as long as five demultiples.")
         self._state = Demultiple(self.workspace)
         self._tables = {method: widgets.HTML().add_class(f"sn-outcomes-{method}") for method in _EXPERIMENTS}
-        parts = [
-            column(heading(each.title), text(each.published, "sn-help"), self._tables[method]).add_class(
-                "sn-experiment"
+        self._inputs: dict[str, object] = {}
+        self._outdated = {
+            method: text("The settings or picks have changed since. Run it again.", "sn-warning").add_class(
+                "sn-hidden"
             )
+            for method in _EXPERIMENTS
+        }
+        parts = [
+            column(
+                heading(each.title),
+                text(each.published, "sn-help"),
+                self._outdated[method],
+                self._tables[method],
+            ).add_class("sn-experiment")
             for method, each in _EXPERIMENTS.items()
         ]
         starts = [
@@ -106,9 +117,17 @@ class MultiplesExperiments(Tool):
                     )
 
         self._run_task(experiment.title, task)
+        self._inputs[method] = self._present_inputs(method)
+        self._refresh()
 
     def _draw(self) -> None:
-        """The tables are written as their rows come."""
+        """The tables are written as their rows come; here they are only marked as old."""
+        for method, inputs in self._inputs.items():
+            show(self._outdated[method], inputs != self._present_inputs(method))
+
+    def _present_inputs(self, method: str) -> object:
+        project = self.workspace.project
+        return self._state._source(), self._state.values(method), project.horizons, project.velocities
 
 
 def _table(varied: str, outcomes: Sequence[Outcome], file_name: str) -> str:

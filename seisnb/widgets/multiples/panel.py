@@ -222,7 +222,9 @@ class MultiplesPanel(Tool):
             after = state.result(steps, predicted, numbers, self._give_way)
         except SeisnbError as error:
             self._score.value = ""
-            present({"Input": before}, str(error))
+            present(
+                {"Input": before}, str(error).replace("mmo_decon or radon_demultiple", "Predictive or Radon")
+            )
             return
         removed, truth = before.with_data(before.data - after.data), state.truth()
         gathers = dict(

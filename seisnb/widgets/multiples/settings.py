@@ -75,3 +75,5 @@ class MethodSettings(widgets.VBox):
         values = self._state.values(method)
         for name, control in self._controls[method].items():
             control.follow(values.get(name))
+        if method == "predictive":
+            show(self._controls[method]["second_velocity"], bool(values.get("second_pass")))

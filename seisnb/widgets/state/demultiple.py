@@ -12,6 +12,7 @@ from ...core.conditioning import kill_traces
 from ...core.multiples.mmo import mmo_decon
 from ...core.multiples.prediction import predict_multiples
 from ...core.multiples.radon import radon_demultiple
+from ...core.multiples.regular import lay_out
 from ...core.multiples.srme import srme
 from ...core.multiples.subtraction import shot_index, subtract_multiples
 from ...data.arrays import Array
@@ -73,13 +74,23 @@ class Demultiple:
         self._truth: Memo[Gather | None] = Memo()
         self._predicted = {method: Memo[Gather]() for method in METHODS}
         self._results: Memo[tuple[Array, Array]] = Memo()  # the samples, and which traces are done
+        self._suited: Memo[str] = Memo()
         self._lock = threading.RLock()
 
     @property
     def method(self) -> str:
         stored, headers = self.workspace.setting("multiples.method", ""), self.workspace.line.headers
-        one_gather = headers["cdp"].any() and not np.ptp(headers["cdp"])
-        return stored if stored in METHODS else "radon" if one_gather else "srme"
+
+        def suited() -> str:
+            if headers["cdp"].any() and not np.ptp(headers["cdp"]):
+                return "radon"
+            try:
+                lay_out(headers, self.workspace.line.n_samples, 0)
+            except SeisnbError:
+                return "predictive"
+            return "srme"
+
+        return stored if stored in METHODS else self._suited.get(self.workspace.line, suited)
 
     def values(self, method: str) -> dict[str, Any]:
         """The settings that were changed, and are valid."""

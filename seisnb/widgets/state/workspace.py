@@ -304,7 +304,7 @@ def named(keys: list[Key]) -> str:
         "settings": "the {} setting",
     }
     rest = f" and {counted(len(keys) - 3, 'other')}" if len(keys) > 3 else ""
-    return ", ".join(forms[section].format(name) for section, name in keys[:3]) + rest
+    return ", ".join(forms[section].format(str(name).replace(".", " ")) for section, name in keys[:3]) + rest
 
 
 def _merge_report(saved: Saved) -> str:
