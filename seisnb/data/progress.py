@@ -4,7 +4,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from .errors import SeisnbError
+
 _listener: ContextVar[Callable[[float], object] | None] = ContextVar("progress", default=None)
+
+
+class Cancelled(SeisnbError):
+    """The progress function asked to stop."""
 
 
 def advance(done: float) -> None:

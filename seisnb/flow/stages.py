@@ -20,7 +20,7 @@ from ..data.errors import SeisnbError
 from ..data.gather import Gather, join
 from ..data.headers import Headers
 from ..data.parameters import is_built_in
-from ..data.progress import listening
+from ..data.progress import Cancelled, listening
 from ..data.sorting import SortIndex, block_edges
 from ..io.atomic import cannot_write
 from ..io.line import Line
@@ -29,10 +29,6 @@ from .steps import SORT_KEYS, FlowStep
 BLOCK_SAMPLES = 2_000_000
 
 Progress = Callable[[float], object]  # gets the fraction done, and returns False to cancel
-
-
-class Cancelled(SeisnbError):
-    """The progress function asked to stop."""
 
 
 @dataclass

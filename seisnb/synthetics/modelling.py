@@ -16,7 +16,7 @@ from ..data.errors import SeisnbError
 from ..data.gather import Gather
 from ..data.limits import check_memory
 from ..data.parameters import Param, checked
-from ..flow.stages import Cancelled
+from ..data.progress import Cancelled
 from ..io.atomic import cannot_write
 from ..io.reading import read
 from ..io.writing import write

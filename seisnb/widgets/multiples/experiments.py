@@ -14,8 +14,7 @@ from ...core.multiples.experiments import (
     srme_after_decon,
 )
 from ...data.errors import SeisnbError
-from ...data.progress import listening
-from ...flow.stages import Cancelled
+from ...data.progress import Cancelled, listening
 from ..markup import download_link, heading, show, text
 from ..panels.controls import button, buttons, column, gap
 from ..state.demultiple import Demultiple

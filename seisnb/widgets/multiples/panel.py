@@ -12,9 +12,9 @@ import numpy as np
 from ...core.multiples.scoring import multiples_removed
 from ...data.errors import SeisnbError, nearest_name
 from ...data.gather import Gather
+from ...data.progress import Cancelled
 from ...data.velocity import Velocity
 from ...flow.flow import Flow
-from ...flow.stages import Cancelled
 from ...flow.writing import history_lines
 from ...io.project import Key
 from ...io.writing import file_kind, write

@@ -10,8 +10,8 @@ import ipywidgets as widgets
 
 from ...data.errors import SeisnbError, counted
 from ...data.gather import Gather
+from ...data.progress import Cancelled
 from ...flow.flow import Flow, flow_from_file
-from ...flow.stages import Cancelled
 from ...io.folder import Folder
 from ...io.project import Key
 from ...io.writing import file_kind
