@@ -99,14 +99,18 @@ def track_sea_floor(
     if guide is None:
         envelope *= np.clip((times - offsets[:, np.newaxis] / water_velocity) / period - 1.5, 0, 1)
     envelope /= envelope.max(axis=1, keepdims=True) + 1e-300
-    score = envelope = move_offsets(envelope.astype(np.float32), near, offsets, 0.0, water_velocity)
+    envelope = move_offsets(envelope.astype(np.float32), near, offsets, 0.0, water_velocity)
     if guide is None:
         lead = min(round(1.5 * period / gather.dt), near.n_samples - 1)
         above = np.pad(np.maximum.accumulate(envelope, axis=1), ((0, 0), (lead, 0)))[:, : near.n_samples]
         score = np.sqrt(envelope.clip(0)) - np.sqrt(above.clip(0)) + 0.3 * envelope
-    else:
-        score = np.where(np.abs(times - guide.at(cdps)[:, np.newaxis]) <= period, envelope, -1)
-    path = _best_path(score, 0.15 * gather.dt / period)
+        path = _best_path(score, 0.15 * gather.dt / period)
+    else:  # jumps count from the guide's own dip, or the path would cut across a steep flank
+        reach = round(period / gather.dt)
+        centres = np.rint((guide.at(cdps) - gather.t0) / gather.dt).astype(int)
+        corridor = (centres[:, np.newaxis] + np.arange(-reach, reach + 1)).clip(0, near.n_samples - 1)
+        score = np.take_along_axis(envelope, corridor, axis=1)
+        path = centres - reach + _best_path(score, 0.5 * gather.dt / period)
     # Climb to the envelope's own peak, and place it between samples by a parabola.
     rows, around = (
         np.arange(len(path)),
