@@ -13,6 +13,12 @@ class Cancelled(SeisnbError):
     """The progress function asked to stop."""
 
 
+def report_or_cancel(progress: Callable[[float], object] | None, done: float) -> None:
+    """Call a user's progress function, which cancels by returning False."""
+    if progress and progress(done) is False:
+        raise Cancelled("Cancelled; nothing was written.")
+
+
 def advance(done: float) -> None:
     """Report the fraction done. The listener may raise to stop the work."""
     if listener := _listener.get():

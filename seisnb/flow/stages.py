@@ -20,7 +20,7 @@ from ..data.errors import SeisnbError
 from ..data.gather import Gather, join
 from ..data.headers import Headers
 from ..data.parameters import is_built_in
-from ..data.progress import Cancelled, listening
+from ..data.progress import listening, report_or_cancel
 from ..data.sorting import SortIndex, block_edges
 from ..io.atomic import cannot_write
 from ..io.line import Line
@@ -157,9 +157,7 @@ def run_blocks(
     line, steps = with_header_steps(line, steps)
     stages = _stages(steps)
 
-    def report(done: float) -> None:
-        if progress and progress(done) is False:
-            raise Cancelled("Cancelled; nothing was written.")
+    report = functools.partial(report_or_cancel, progress)
 
     with ExitStack() as cleanup:
         for number, stage in enumerate(stages):

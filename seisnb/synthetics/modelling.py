@@ -16,7 +16,7 @@ from ..data.errors import SeisnbError
 from ..data.gather import Gather
 from ..data.limits import check_memory
 from ..data.parameters import Param, checked
-from ..data.progress import Cancelled
+from ..data.progress import report_or_cancel
 from ..io.atomic import cannot_write
 from ..io.reading import read
 from ..io.writing import write
@@ -147,8 +147,7 @@ def _model(
 
     count = 1 if level else shots
     for first in range(0, count, thread_count()):
-        if progress and progress(first / count) is False:
-            raise Cancelled("Cancelled; nothing was written.")
+        report_or_cancel(progress, first / count)
         in_parallel(work, min(thread_count(), count - first), first, grain=1)
     if not np.isfinite(out[:, :count]).all():
         raise SeisnbError(

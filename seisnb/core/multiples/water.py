@@ -137,10 +137,11 @@ def _best_path(score: Array, cost: float) -> Array:
 
 def sea_floor_times(gather: Gather, horizon: Horizon | None, water_velocity: float) -> Array:
     """The zero-offset time under each trace, from the horizon or else by tracking."""
-    _require_cmps(gather)
-    return _times_under(
-        gather, track_sea_floor(gather, water_velocity) if horizon is None else horizon, "horizon"
-    )
+    if horizon is None:
+        horizon = track_sea_floor(gather, water_velocity)  # which checks the traces itself
+    else:
+        _require_cmps(gather)
+    return _times_under(gather, horizon, "horizon")
 
 
 def _require_cmps(gather: Gather) -> None:

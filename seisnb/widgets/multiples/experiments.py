@@ -65,7 +65,7 @@ class MultiplesExperiments(Tool):
     def __init__(self, data: Data) -> None:
         super().__init__(data, "Run an experiment; each takes about as long as five demultiples.")
         self._state = Demultiple(self.workspace)
-        self._tables = {method: widgets.HTML().add_class(f"sn-outcomes-{method}") for method in _EXPERIMENTS}
+        self._tables = {method: widgets.HTML() for method in _EXPERIMENTS}
         self._inputs: dict[str, object] = {}
         self._outdated = {
             method: text("The settings or picks have changed since. Run it again.", "sn-warning").add_class(

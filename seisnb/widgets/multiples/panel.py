@@ -12,7 +12,7 @@ import numpy as np
 from ...core.multiples.scoring import multiples_removed
 from ...data.errors import SeisnbError, nearest_name
 from ...data.gather import Gather
-from ...data.progress import Cancelled
+from ...data.progress import Cancelled, report_or_cancel
 from ...data.velocity import Velocity
 from ...flow.flow import Flow
 from ...flow.writing import history_lines
@@ -143,7 +143,7 @@ class MultiplesPanel(Tool):
     @property
     def output(self) -> Gather:
         """The whole line without its multiples."""
-        return self._whole_line(lambda done: None)
+        return self._state.whole_line(self._state.steps(), lambda done: None)
 
     def set(self, method: str | None = None, **settings: Any) -> None:
         """Choose "srme", "predictive" or "radon", and change its settings. None goes back to a default."""
@@ -308,21 +308,13 @@ class MultiplesPanel(Tool):
             *([f"time {point[1]:.3f} s", f"{found.x_label} {point[0]:.0f}"] if point and found else [])
         )
 
-    def _whole_line(self, progress: Callable[[float], object]) -> Gather:
-        state, steps = self._state, self._state.steps()
-        return state.result(steps, state.predicted(steps, progress), np.arange(len(state.data())), progress)
-
     def _save_line(self, path: Path) -> None:
         file_kind(path)
         self._run_task("Saving", functools.partial(self._write_line, path, self.flow))
 
     def _write_line(self, path: Path, flow: Flow, keep_going: Callable[[float], bool]) -> None:
-        def progress(done: float) -> None:
-            if not keep_going(done):
-                raise Cancelled("Cancelled; nothing was written.")
-
-        state, steps = self._state, [step for step in flow.steps if step.function in METHODS.values()]
-        result = state.result(steps, state.predicted(steps, progress), np.arange(len(state.data())), progress)
+        steps = [step for step in flow.steps if step.function in METHODS.values()]
+        result = self._state.whole_line(steps, functools.partial(report_or_cancel, keep_going))
         self._line_saver.make_folder()
         write(path, result, history=history_lines(flow.steps))
         self._line_saver.saved(path)

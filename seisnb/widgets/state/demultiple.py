@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ...core.conditioning import kill_traces
 from ...core.multiples.mmo import mmo_decon
 from ...core.multiples.prediction import predict_multiples
 from ...core.multiples.radon import radon_demultiple
@@ -72,7 +71,7 @@ class Demultiple:
         self.workspace = workspace
         self._data: Memo[Gather] = Memo()
         self._truth: Memo[Gather | None] = Memo()
-        self._predicted = {method: Memo[Gather]() for method in METHODS}
+        self._predicted = {function: Memo[Gather]() for function in METHODS.values()}
         self._results: Memo[tuple[Array, Array]] = Memo()  # the samples, and which traces are done
         self._suited: Memo[str] = Memo()
         self._lock = threading.RLock()
@@ -116,17 +115,9 @@ class Demultiple:
         values, horizons = self.values(method), self.workspace.project.horizons
         arguments = {name: value for name, value in values.items() if name in declared(METHODS[method])}
         if method == "radon":
-            return [
-                FlowStep(
-                    radon_demultiple,
-                    arguments
-                    | (
-                        {}
-                        if values.get("already_flat")
-                        else self._picked("tick Already flat if the gathers have had NMO")
-                    ),
-                )
-            ]
+            if not values.get("already_flat"):
+                arguments |= self._picked("tick Already flat if the gathers have had NMO")
+            return [FlowStep(radon_demultiple, arguments)]
         if values.get("use_picked_velocities"):
             arguments |= self._picked("untick Use picked velocities")
         steps = [
@@ -156,11 +147,7 @@ class Demultiple:
 
     def data(self) -> Gather:
         """The whole line with true amplitudes: kills apply, but gains and mutes would spoil the prediction."""
-        return self._data.get(self._source(), lambda: self._killed(self.workspace.line.load()))
-
-    def _killed(self, gather: Gather) -> Gather:
-        killed = self.workspace.setting("killed", [])
-        return kill_traces(gather, killed) if killed else gather
+        return self._data.get(self._source(), lambda: self.workspace._killed(self.workspace.line.load()))
 
     def truth(self) -> Gather | None:
         def find() -> Gather | None:
@@ -168,7 +155,7 @@ class Demultiple:
             if path and primaries_path(path).is_file():
                 with suppress(SeisnbError):
                     if alike(found := reading.read(primaries_path(path)), self.data()):
-                        return self._killed(self.data().with_data(found.data))
+                        return self.workspace._killed(self.data().with_data(found.data))
             return None
 
         return self._truth.get(self._source(), find)
@@ -198,9 +185,10 @@ class Demultiple:
             return data.with_data(data.data - result.data)
 
         with self._lock:
-            return self._predicted["srme" if steps[0].function is srme else "predictive"].get(
-                self.slow_part(steps), predict
-            )
+            return self._predicted[steps[0].function].get(self.slow_part(steps), predict)
+
+    def whole_line(self, steps: list[FlowStep], progress: Callable[[float], object]) -> Gather:
+        return self.result(steps, self.predicted(steps, progress), np.arange(len(self.data())), progress)
 
     def result(
         self,

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...core.conditioning import kill_traces
 from ...core.multiples.water import move_offsets, near_offset_traces, track_sea_floor
 from ...data.arrays import Array
 from ...data.errors import SeisnbError
@@ -43,7 +42,7 @@ class HorizonEditing:
         line, killed = self.workspace.line, self.workspace.setting("killed", [])
         live = ~np.isin(np.arange(1, len(line) + 1), killed) if len(killed) < len(line) else True
         return self._near.get(
-            (line, killed), lambda: kill_traces(line.take(near_offset_traces(line.headers, live)), killed)
+            (line, killed), lambda: self.workspace._killed(line.take(near_offset_traces(line.headers, live)))
         )
 
     def section(self) -> Gather:

@@ -126,9 +126,7 @@ class Workspace:
 
     def traces(self, numbers: Array, muted: bool = True) -> Gather:
         """Traces by their place in the file, after kills, conditioning and mutes."""
-        gather = self._line.take(numbers)
-        if killed := self.setting("killed", []):
-            gather = kill_traces(gather, killed)
+        gather = self._killed(self._line.take(numbers))
         for name, arguments in self.conditioning.items():
             gather = STEPS[name](gather, **arguments)
         return self._muted(gather) if muted else gather
@@ -273,6 +271,10 @@ class Workspace:
         if saved.contested or saved.adopted:
             self.messages.post(_merge_report(saved), "warning")
         return self._adopt(saved.project)
+
+    def _killed(self, gather: Gather) -> Gather:
+        killed = self.setting("killed", [])
+        return kill_traces(gather, killed) if killed else gather
 
     def _muted(self, gather: Gather) -> Gather:
         for zone in self._project.mutes.values():
