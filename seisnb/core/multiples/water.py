@@ -1,13 +1,12 @@
 """The water layer: moveout at its velocity, and the time of the sea floor along the line."""
 
-import warnings
 from typing import Annotated
 
 import numpy as np
 
 from ...data.arrays import Array, typical_spacing
 from ...data.compiled import copy_into, in_parallel, kernel
-from ...data.errors import SeisnbError, SeisnbWarning
+from ...data.errors import SeisnbError, warn
 from ...data.gather import Gather, require_finite
 from ...data.headers import Headers
 from ...data.horizon import Horizon
@@ -162,11 +161,9 @@ def _times_under(gather: Gather, horizon: Horizon, name: str) -> Array:
         raise SeisnbError(f"{name} must be a Horizon(cdps, times), not a {type(horizon).__name__}.")
     cdps = gather.headers["cdp"]
     if len(horizon.cdps) > 1 and (horizon.cdps[0] > cdps.max() or horizon.cdps[-1] < cdps.min()):
-        warnings.warn(
+        warn(
             f"The {name} is picked on CMPs {horizon.cdps[0]:g} to {horizon.cdps[-1]:g} and the traces are on "
-            f"{cdps.min()} to {cdps.max()}, so its nearest time is used for all.",
-            SeisnbWarning,
-            stacklevel=2,
+            f"{cdps.min()} to {cdps.max()}, so its nearest time is used for all."
         )
     times = horizon.at(cdps)
     if not 2 * gather.dt < times.min() <= times.max() < gather.times[-1]:
