@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import seisnb as sn
+from seisnb.core.crs.filling import Filling
 from seisnb.core.crs.stacking import fresnel_zones
 from seisnb.synthetics import ricker
 
@@ -131,6 +132,24 @@ def test_order_direction_blocks_and_a_file_do_not_matter(line, found, tmp_path, 
     assert np.allclose(sn.crs_stack(on_disk, found).data, sn.crs_stack(line, found).data, atol=1e-4)
     backwards = sn.crs_search(line.with_headers(cdp=-line.headers["cdp"]), V)
     assert np.median(abs(backwards.angle.data[::-1] - found.angle.data)[strong]) < 0.1
+
+
+def test_smoothing_in_parts_gives_what_the_whole_does(found, monkeypatch):
+    whole = sn.smooth_attributes(found)
+    monkeypatch.setattr("seisnb.core.crs.smoothing._PART_CMPS", 7)
+    parts = sn.smooth_attributes(found)
+    assert np.allclose(parts.angle.data, whole.angle.data, atol=1e-3)
+    assert np.allclose(parts.r_nip.data, whole.r_nip.data, rtol=1e-4)
+
+
+def test_filling_keeps_a_plane_in_place_and_reaches_everywhere(found):
+    column, sample = np.indices(found.angle.data.shape, np.float32)
+    plane, filling = column + 0.5 * sample, Filling(found, 1)
+    filling.add(slice(None), plane[np.newaxis], np.ones_like(plane))
+    assert filling.at(slice(30, 31))[0, 0, 150:200] == pytest.approx(plane[30, 150:200], abs=0.1)
+    lonely = Filling(found, 1)
+    lonely.add(slice(None), plane[np.newaxis], (column == 3) & (sample == 8))
+    assert lonely.at(slice(None)) == pytest.approx(7, rel=1e-4)
 
 
 def test_fine_sampling_and_a_late_start(line):

@@ -5,13 +5,13 @@ from typing import Annotated, Literal
 from ...data.gather import Gather
 from ...data.parameters import Param, step
 from ...data.progress import sharing
-from ...data.traces import Traces, loaded
-from ..midpoints import Spacing
+from ...data.traces import Traces, loaded, require_traces
+from ..midpoints import Midpoints, Spacing
 from ..moveout import Stretch
 from .migration import Spreading, crs_migration, true_amplitude_section
-from .search import V0, Aperture, Corridor, Guide, SteepestAngle, crs_search
-from .smoothing import Cut, smooth_attributes
-from .stacking import Fresnel, crs_stack
+from .search import V0, Aperture, Corridor, Guide, Plan, SteepestAngle
+from .smoothing import Cut, smoothed
+from .stacking import Fresnel, stack_line
 
 
 @step("line", reduces=True)
@@ -36,20 +36,16 @@ def crs_section(
 
     It is `crs_search`, `smooth_attributes`, and then `crs_stack`, `crs_migration` or `true_amplitude_section`.
     """
+    require_traces(gather, "crs_section")
+    line = Midpoints.of(gather.headers, spacing, "crs_section")
+    plan = Plan.of(gather, line, v0, velocity, aperture, corridor, max_angle, None, stretch)
     with sharing(0, 0.85):
-        found = crs_search(
-            gather,
-            v0,
-            velocity,
-            aperture,
-            corridor=corridor,
-            max_angle=max_angle,
-            stretch=stretch,
-            spacing=spacing,
-        )
-    found = smooth_attributes(found, cut=cut) if smooth else found
+        found = plan.stored_search(gather, line, True)
+    found = smoothed(found, None, cut, True) if smooth else found
     with sharing(0.85, 0.15):
         if product == "stack":
-            return crs_stack(gather, found, fresnel=fresnel, stretch=stretch)
+            return stack_line(
+                gather, Midpoints.at(gather.headers, line.x), found, None, fresnel, None, stretch
+            )
         function = crs_migration if product == "migration" else true_amplitude_section
-        return function(loaded(gather), found, spreading=spreading, stretch=stretch)
+        return function(loaded(gather), found.loaded(), spreading=spreading, stretch=stretch)

@@ -10,7 +10,8 @@ from ...data.attributes import CrsAttributes, positive_times
 from ...data.errors import SeisnbError
 from ...data.grid import Grid
 from ...data.parameters import Param, checked
-from .smoothing import Cut, fill_in
+from .filling import Filling
+from .smoothing import Cut
 
 
 @dataclass(frozen=True)
@@ -101,9 +102,9 @@ def migration_velocities(attributes: CrsAttributes, cut: Cut = None) -> Grid:
     )
     if not weights.any():
         raise SeisnbError("No sample is coherent enough to give a velocity. Lower the cut.")
-    return attributes._grid(
-        1 / fill_in((slownesses / np.maximum(weights, 1e-30))[np.newaxis], weights, attributes, 2.5)[0]
-    )
+    filling = Filling(attributes, 1, 2.5)
+    filling.add(slice(None), (slownesses / np.maximum(weights, 1e-30))[np.newaxis], weights)
+    return attributes._grid(1 / filling.at(slice(None))[0])
 
 
 @checked

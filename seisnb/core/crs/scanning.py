@@ -1,19 +1,15 @@
 """The first two steps of the search: stacking velocity in the CMPs, then slope and curvature in their stack."""
 
-import functools
 from itertools import pairwise
 
 import numpy as np
 
 from ...data.arrays import Array
 from ...data.compiled import in_parallel, kernel
-from ...data.engine import engine
 from ...data.gather import Gather
 from ..coherence import semblance
-from .blocks import neighbours
 
 SHARED_CMPS = 2  # on each side, whose spectra are added to a CMP's own
-_PIECE_CMPS = 128
 _STEPS_PER_PERIOD = 5  # of the trial moveouts, at the edge of the aperture
 
 
@@ -47,13 +43,15 @@ def best_moveouts(
 def best_operators(
     section: Gather,
     x: Array,
+    centres: Array,
+    ranges: Array,
     aperture: float,
     steepest: float,
     most_bend: float,
     period: float,
     window: float,
 ) -> tuple[Array, Array]:
-    """For each sample of a stack, the p and N of highest semblance.
+    """The p and N of highest semblance in a stack, under the midpoints `centres`, whose neighbours are in `ranges`.
 
     Both are scanned together, since a line does not fit a diffraction over a useful aperture. The trial curves
     are parabolas, which shift a whole trace at once; the refinement turns them into hyperbolas.
@@ -68,29 +66,13 @@ def best_operators(
     ends = np.searchsorted(
         times, most_bend * aperture**2 / (2 * np.maximum(np.abs(trials[:, 1]) - step / 2, 1e-12))
     )
-    ranges, half = neighbours(x, aperture), max(round(window / section.dt / 2), 1)
-    data, pieces = section.data / max(float(np.abs(section.data).max()), 1e-37), []
-    for first in range(0, len(x), _PIECE_CMPS):
-        own = ranges[first : first + _PIECE_CMPS]
-        wide = slice(own.min(), own.max())
-        pieces.append((data[wide], x[wide] / aperture, own - wide.start, first - wide.start))
-    chosen = np.concatenate(
-        list(engine().map(functools.partial(_scanned, trials / section.dt, ends, half), pieces))
-    )
+    half, shifts = max(round(window / section.dt / 2), 1), trials / section.dt
+    margin = int(np.abs(shifts).sum(axis=1).max() * 1.3) + 2
+    padded = np.pad(section.data, ((0, 0), (margin + half, margin + half + 1)))
+    chosen, places = np.zeros((len(ranges), section.n_samples), np.int32), (x / aperture, centres / aperture)
+    in_parallel(_scan, len(ranges), padded, *places, ranges, shifts, ends, margin, half, chosen, grain=1)
     slopes, bends = (trials / [aperture, aperture**2 / 2]).astype(np.float32).T
     return slopes[chosen], bends[chosen] * times.astype(np.float32)
-
-
-def _scanned(trials: Array, ends: Array, half: int, piece: tuple[Array, Array, Array, int]) -> Array:
-    """The number of the best trial at each sample of the columns that `ranges` is for; they start at `first`."""
-    data, x, ranges, first = piece
-    margin, chosen = (
-        int(np.abs(trials).sum(axis=1).max() * 1.3) + 2,
-        np.zeros((len(ranges), data.shape[1]), np.int32),
-    )
-    padded = np.pad(data, ((0, 0), (margin + half, margin + half + 1)))
-    in_parallel(_scan, len(ranges), padded, x, x[first:], ranges, trials, ends, margin, half, chosen, grain=1)
-    return chosen
 
 
 @kernel

@@ -11,7 +11,6 @@ from ...data.attributes import CrsAttributes, positive_times
 from ...data.engine import engine
 from ...data.errors import SeisnbError
 from ...data.gather import Gather
-from ...data.grid import Grid
 from ...data.limits import check_memory
 from ...data.parameters import Param, checked
 from ...data.progress import sharing
@@ -25,6 +24,7 @@ from .period import dominant_period
 from .refining import Refinement
 from .scanning import SHARED_CMPS, best_moveouts, best_operators, trial_moveouts
 from .stacking import stack_block
+from .stored import Sections, StoredAttributes, room_for_attributes
 
 V0 = Annotated[
     float | None,
@@ -59,6 +59,7 @@ SearchWindow = Annotated[
 ]
 _SAMPLES_PER_PERIOD = 7  # finer data are searched at every second or third sample
 _ITERATIONS = 5
+_CUT_SAMPLES = 500_000  # of coherence, from which the cut is chosen
 _MOST_BEND = 1.5  # times that of a diffraction at the surface's velocity
 
 
@@ -168,23 +169,29 @@ class Plan:
         check_memory(
             "The attributes of this line", 60 * len(line.x) * traces.n_samples, "Search a part of it."
         )
+        return self.stored_search(traces, line, iterate).loaded()
+
+    def stored_search(self, traces: Traces, line: Midpoints, iterate: bool) -> StoredAttributes:
+        stacks, loudest = Sections.empty(2, len(line.x), len(traces.times[:: self.stride])), 1e-37
         with sharing(0, 0.25):
             near = blocks(traces, line, (SHARED_CMPS + 0.3) * line.spacing)
             pieces = [(block, line.cdps[block.columns], line.x[block.columns]) for block in near]
-            moveouts, stack = np.concatenate(list(engine().map(self._in_cmps, pieces)), axis=1)
-        section = Gather(stack, traces.dt * self.stride, traces.t0)
-        settings = self.aperture, self.steepest, self._most_bend, self.period, self.window
-        with sharing(0.25, 0.1):
-            rough = np.array([*best_operators(section, line.x, *settings), moveouts], np.float32)
-        with sharing(0.35, 0.65):
-            wide = [
-                (b, line.cdps[b.columns], line.x[b.columns], rough[:, b.columns])
-                for b in blocks(traces, line, self.aperture)
-            ]
-            found = np.concatenate(
-                list(engine().map(functools.partial(self._refined, iterate), wide)), axis=1
-            )
-        return self._attributes(found[:3], found[3], line, traces.times)
+            for block, part in zip(near, engine().map(self._in_cmps, pieces), strict=True):
+                stacks.write(block.columns, part)
+                loudest = max(loudest, float(np.abs(part[1]).max()))
+        sections, coherences = room_for_attributes(len(line.x), traces.n_samples), []
+        sampled = np.arange(len(line.x)) % -(-len(line.x) * stacks.n_samples // _CUT_SAMPLES) == 0
+        with sharing(0.25, 0.75):
+            wide = blocks(traces, line, self.aperture)
+            refined = functools.partial(self._refined, iterate, stacks, loudest, line.cdps, line.x)
+            for block, part in zip(wide, engine().map(refined, wide), strict=True):
+                coherences.append(part[3, sampled[block.columns]])
+                sections.write(block.columns, self._attributes(part[:3], part[3], traces.times))
+        stacks.store.close()
+        cut = _reliable_from(np.concatenate(coherences))
+        return StoredAttributes(
+            sections, line.x, traces.times, line.cdps, self.v0, self.aperture, self.period, cut
+        )
 
     def _in_cmps(self, piece: tuple[Block, Array, Array]) -> Array:
         """The best M of some CMPs, and their stack with it."""
@@ -203,16 +210,23 @@ class Plan:
             [coefficients[2], stack_block(own, gather, x, coefficients, limits, self.stretch)], np.float32
         )
 
-    def _refined(self, iterate: bool, piece: tuple[Block, Array, Array, Array]) -> Array:
-        """p, N, M and the coherence of some CMPs."""
-        block, cdps, x, rough = piece
-        gather = block.load(self.stride)
-        bounds = self._bounds(cdps, gather.times)
-        found, refinement = (
-            np.clip(rough, *bounds),
-            Refinement(self.period, self.window, self.stretch, self.fewest, _ITERATIONS * iterate),
+    def _refined(
+        self, iterate: bool, stacks: Sections, loudest: float, cdps: Array, x: Array, block: Block
+    ) -> Array:
+        """p, N, M and the coherence of a block's CMPs. `stacks` holds what `_in_cmps` gave for the line."""
+        gather, centres, ranges = (
+            block.load(self.stride),
+            x[block.columns],
+            neighbours(x, self.aperture)[block.columns],
         )
-        coherence = refinement.apply(block, gather, x, found, bounds)
+        wide = slice(ranges.min(), ranges.max())
+        section = Gather(stacks.read(wide)[1] / loudest, gather.dt, gather.t0)
+        settings = self.aperture, self.steepest, self._most_bend, self.period, self.window
+        operators = best_operators(section, x[wide], centres, ranges - wide.start, *settings)
+        bounds = self._bounds(cdps[block.columns], gather.times)
+        found = np.clip([*operators, stacks.read(block.columns)[0]], *bounds)
+        refinement = Refinement(self.period, self.window, self.stretch, self.fewest, _ITERATIONS * iterate)
+        coherence = refinement.apply(block, gather, centres, found, bounds)
         return np.array([*found, coherence], np.float32)
 
     @property
@@ -232,7 +246,8 @@ class Plan:
             bounds[0, 2], bounds[1, 2] = 4 / (speeds * (1 + 2 * width)) ** 2, 4 / (speeds * (1 - width)) ** 2
         return bounds
 
-    def _attributes(self, found: Array, coherence: Array, line: Midpoints, times: Array) -> CrsAttributes:
+    def _attributes(self, found: Array, coherence: Array, times: Array) -> Array:
+        """The four sections, at every sample of the data."""
         sine = found[0] * np.float32(self.v0 / 2)
         factor = (2 * positive_times(times)[:: self.stride] / self.v0).astype(np.float32) * (1 - sine**2)
         if not len(self.trials):  # a velocity that was not measured is that of the layers, whatever the dip
@@ -241,18 +256,7 @@ class Plan:
             (np.arange(len(times)) + self.stride // 2) // self.stride, coherence.shape[1] - 1
         )
         sections = np.degrees(np.arcsin(sine)), factor / found[2], found[1] / factor, coherence
-        angle, r_nip, k_n, semblance = (Grid(each[:, nearest], line.x, times) for each in sections)
-        return CrsAttributes(
-            angle,
-            r_nip,
-            k_n,
-            semblance,
-            line.cdps,
-            self.v0,
-            self.aperture,
-            self.period,
-            _reliable_from(coherence),
-        )
+        return np.array(sections)[:, :, nearest]
 
 
 def _reliable_from(coherence: Array) -> float:

@@ -1,6 +1,5 @@
 """Cleaning the attributes up: along the events, and across the weak zones between them."""
 
-from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -10,11 +9,14 @@ from ...data.attributes import CrsAttributes, positive_times
 from ...data.compiled import in_parallel, kernel
 from ...data.parameters import Param, checked
 from .blocks import neighbours
+from .filling import Filling
+from .stored import AnyAttributes, StoredAttributes, room_for_attributes
 
 Cut = Annotated[
     float | None,
     Param("Coherence from which attributes are reliable; by default from its noise", low=0, high=1),
 ]
+_PART_CMPS = 128
 _ALIKE_RADII = 0.25  # an R_NIP further than this share from the window's best belongs to another event
 
 
@@ -38,56 +40,52 @@ def smooth_attributes(
     Where the search saw only noise, its operators follow that noise, and stack it into short false events.
     Interpolating removes them, but also a weak event that dips against its neighbours.
     """
-    found = replace(attributes, cut=attributes.cut if cut is None else cut)
-    reach, dt = found.aperture / 2 if length is None else length, found.times[1] - found.times[0]
-    coherence, smoothed = found.coherence.data, np.empty((3, *found.angle.data.shape), np.float32)
-    sections = np.array([np.sin(np.radians(found.angle.data)), 1 / found.r_nip.data, found.k_n.data])
+    return smoothed(attributes, length, cut, interpolate).loaded()
+
+
+def smoothed(
+    found: AnyAttributes, length: float | None, cut: float | None, interpolate: bool
+) -> StoredAttributes:
+    """`smooth_attributes`, from part to part."""
+    from scipy.ndimage import maximum_filter1d
+
+    cut, times = found.cut if cut is None else cut, positive_times(found.times).astype(np.float32)
+    ranges, dt = (
+        neighbours(found.x, found.aperture / 2 if length is None else length),
+        np.diff(found.times)[0],
+    )
+    half = max(round(found.period / dt / 2), 1)
     # Slopes are alike if, over the aperture, they part by under a third of a period.
-    settings = (
-        2 / found.v0 / dt,
-        max(round(found.period / dt / 2), 1),
-        found.period / 3 * found.v0 / (2 * found.aperture),
-        found.cut,
-    )
-    in_parallel(
-        _smooth, len(found.x), sections, coherence, found.x, neighbours(found.x, reach), *settings, smoothed
-    )
-    del sections  # on a long line these are the largest arrays there are, so the rest is done in place
-    sine, k_nip, k_n = smoothed
-    weights = np.where(coherence >= found.cut, coherence, 0)
-    if interpolate and weights.any():
-        from scipy.ndimage import maximum_filter1d
-
+    settings = 2 / found.v0 / dt, half, found.period / 3 * found.v0 / (2 * found.aperture), cut
+    sections, filling = room_for_attributes(len(found.x), len(times)), Filling(found, 2)
+    parts = [slice(first, first + _PART_CMPS) for first in range(0, len(found.x), _PART_CMPS)]
+    for columns in parts:
+        sine, k_nip, k_n, coherence = part = _along_events(found, columns, ranges[columns], settings)
         # R_NIP / t₀ follows the velocity of the layers, and so is the smooth one.
-        times = positive_times(found.times).astype(np.float32)
-        weak = maximum_filter1d(weights, 2 * settings[1] + 1, axis=1) == 0
-        k_nip *= times
-        np.copyto(smoothed[:2], fill_in(smoothed[:2], weights, found), where=weak)
-        k_nip /= times
-        k_n[weak] = 0
-    np.degrees(np.arcsin(sine), out=sine)
-    return found._with(angle=sine, r_nip=np.reciprocal(k_nip, out=k_nip), k_n=k_n)
+        filling.add(columns, np.array([sine, k_nip * times]), np.where(coherence >= cut, coherence, 0))
+        sections.write(columns, part)
+    for columns in parts:
+        sine, k_nip, k_n, coherence = sections.read(columns)
+        if interpolate and filling.has_weight:
+            best, filled = maximum_filter1d(coherence, 2 * half + 1, axis=1), filling.at(columns)
+            weak = (best < cut) | (best == 0)
+            sine, k_nip, k_n = np.where(weak, [filled[0], filled[1] / times, 0 * k_n], [sine, k_nip, k_n])
+        sections.write(columns, np.array([np.degrees(np.arcsin(sine)), 1 / k_nip, k_n, coherence]))
+    return StoredAttributes(
+        sections, found.x, found.times, found.cdps, found.v0, found.aperture, found.period, cut
+    )
 
 
-def fill_in(values: Array, weights: Array, found: CrsAttributes, width: float = 1.0) -> Array:
-    """Weighted means of [..., midpoint, time] over `width` apertures and periods, and wider where weight is lacking."""
-    from scipy.ndimage import uniform_filter
-
-    spacing, dt = abs(float(np.median(np.diff(found.x)))), found.times[1] - found.times[0]
-    size = np.maximum(width * np.array([found.aperture / spacing, found.period / dt]), 1)
-    sums = [*(values * weights).astype(np.float32, copy=False), weights.astype(np.float32)]
-    everywhere = [each.sum(dtype=float) / weights.sum(dtype=float) for each in sums]
-    total, share = np.zeros((len(sums), *weights.shape), np.float32), 1.0
-    for _ in range(5):  # each round is three times as wide, and counts for a thirtieth
-        for each in 2 * sums:
-            uniform_filter(each, size.astype(int) | 1, each, mode="constant")
-        reached = sums[-1] > 1e-6 * weights.max()
-        for each, summed in zip(sums, total, strict=True):
-            np.add(summed, np.float32(share) * each, out=summed, where=reached)
-        size, share = np.minimum(3 * size, 2 * np.array(weights.shape)), share / 30
-    total += (1e-7 * share * weights.max() * np.array(everywhere)).astype(np.float32)[:, None, None]
-    total[:-1] /= total[-1]
-    return total[:-1]
+def _along_events(found: AnyAttributes, columns: slice, ranges: Array, settings: tuple[float, ...]) -> Array:
+    """sin α, 1 / R_NIP, K_N and the coherence of some columns, whose neighbours are in `ranges`."""
+    wide, first = found._part(slice(ranges.min(), ranges.max())), columns.start - ranges.min()
+    sections = np.array([np.sin(np.radians(wide.angle.data)), 1 / wide.r_nip.data, wide.k_n.data])
+    coherence, out = wide.coherence.data, np.empty((4, len(ranges), len(found.times)), np.float32)
+    in_parallel(
+        _smooth, len(ranges), sections, coherence, wide.x, ranges - ranges.min(), first, *settings, out
+    )
+    out[3] = coherence[first : first + len(ranges)]
+    return out
 
 
 @kernel
@@ -98,6 +96,7 @@ def _smooth(
     coherence: Array,
     x: Array,
     ranges: Array,
+    first: int,
     samples_per_metre: float,
     half: int,
     alike: float,
@@ -105,7 +104,8 @@ def _smooth(
     out: Array,
 ) -> None:
     n = coherence.shape[1]
-    for column in range(start, stop):
+    for own in range(start, stop):
+        column = first + own
         for i in range(n):
             best = i
             for j in range(max(i - half, 0), min(i + half + 1, n)):
@@ -113,7 +113,7 @@ def _smooth(
                     best = j
             sine, k_nip, k_n = sections[0, column, best], sections[1, column, best], sections[2, column, best]
             weights = sines = nips = bends = 0.0
-            for other in range(ranges[column, 0], ranges[column, 1]):
+            for other in range(ranges[own, 0], ranges[own, 1]):
                 d = x[other] - x[column]
                 turned = (1 - sine * sine) * k_n * d  # how much the sine changes on the way there
                 centre = round(0.5 * (i + best) + samples_per_metre * d * (sine + turned / 2))
@@ -129,8 +129,8 @@ def _smooth(
                         nips += weight * weight * sections[1, other, j]
                         bends += weight * weight * sections[2, other, j]
             if weights > 0:
-                out[0, column, i] = min(max(sines / weights, -0.997), 0.997)
-                out[1, column, i], out[2, column, i] = nips / weights, bends / weights
+                out[0, own, i] = min(max(sines / weights, -0.997), 0.997)
+                out[1, own, i], out[2, own, i] = nips / weights, bends / weights
             else:
                 for k in range(3):
-                    out[k, column, i] = sections[k, column, i]
+                    out[k, own, i] = sections[k, column, i]

@@ -1,6 +1,7 @@
 """Stacking along CRS operators."""
 
 import functools
+from collections.abc import Callable
 from typing import Annotated
 
 import numpy as np
@@ -17,6 +18,7 @@ from ...data.traces import Traces, require_traces
 from ..midpoints import Midpoints
 from ..moveout import INTERPOLATION_MARGIN, Stretch, interpolate, sinc_table
 from .blocks import Block, blocks
+from .stored import AnyAttributes, part_later
 
 Attributes = Annotated[CrsAttributes, Param("From crs_search; in a flow, a file from write_attributes")]
 Fresnel = Annotated[bool, Param("Limit each operator to its projected Fresnel zone")]
@@ -46,10 +48,25 @@ def crs_stack(
     half-offset h (Farias, 2008, equation 2.12).
     """
     line = matching_midpoints(gather, attributes, "crs_stack")
+    return stack_line(gather, line, attributes, aperture, fresnel, stops, stretch)
+
+
+def stack_line(
+    traces: Traces,
+    line: Midpoints,
+    attributes: AnyAttributes,
+    aperture: float | None,
+    fresnel: bool,
+    stops: ArrayLike | None,
+    stretch: float | None,
+) -> Gather:
     reach = attributes.aperture if aperture is None else aperture
     stacked = functools.partial(_stacked, reach, fresnel, checked_stops(stops), line.spacing, stretch)
-    pieces = [(block, attributes._part(block.columns)) for block in blocks(gather, line, reach)]
-    return line.section(gather, np.concatenate(list(engine().map(stacked, pieces))))
+    pieces = [(block, part_later(attributes, block.columns)) for block in blocks(traces, line, reach)]
+    rows = [np.arange(len(line.x))[block.columns] for block, _ in pieces]
+    shape = len(line.x), traces.n_samples
+    store = engine().filled(*shape, zip(rows, engine().map(stacked, pieces), strict=True))
+    return engine().result(line.section(traces, np.zeros(shape, np.float32)), store)
 
 
 def _stacked(
@@ -58,9 +75,9 @@ def _stacked(
     stops: Array,
     spacing: float,
     stretch: float | None,
-    piece: tuple[Block, CrsAttributes],
+    piece: tuple[Block, Callable[[], CrsAttributes]],
 ) -> Array:
-    block, attributes = piece
+    block, attributes = piece[0], piece[1]()
     own = (
         np.minimum(fresnel_zones(attributes), reach)
         if fresnel

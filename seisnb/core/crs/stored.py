@@ -1,0 +1,72 @@
+"""Attributes that wait in the engine's store, so that a long line's never lie in memory together."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...data.arrays import Array
+from ...data.attributes import SECTIONS, CrsAttributes
+from ...data.engine import Store, engine
+from ...data.grid import Grid
+
+
+@dataclass(frozen=True)
+class Sections:
+    """Several sections on one grid. A row of the store holds one midpoint's trace of each."""
+
+    store: Store
+    numbers: Array
+    n_samples: int
+
+    @classmethod
+    def empty(cls, count: int, midpoints: int, n_samples: int) -> "Sections":
+        return cls(engine().store(midpoints, count * n_samples), np.arange(midpoints), n_samples)
+
+    def write(self, columns: slice, sections: Array) -> None:
+        """They are given, and read, as [section, midpoint, time]."""
+        self.store.write(self.numbers[columns], np.concatenate(sections, axis=1))
+
+    def read(self, columns: slice) -> Array:
+        rows = self.store.read(self.numbers[columns])
+        return np.ascontiguousarray(rows.reshape(len(rows), -1, self.n_samples).swapaxes(0, 1))
+
+
+@dataclass(frozen=True)
+class StoredAttributes:
+    """Stands in for CrsAttributes wherever they are taken part by part."""
+
+    sections: Sections
+    x: Array
+    times: Array
+    cdps: Array
+    v0: float
+    aperture: float
+    period: float
+    cut: float
+
+    def _part(self, columns: slice) -> CrsAttributes:
+        angle, r_nip, k_n, coherence = (
+            Grid(each, self.x[columns], self.times) for each in self.sections.read(columns)
+        )
+        return CrsAttributes(
+            angle, r_nip, k_n, coherence, self.cdps[columns], self.v0, self.aperture, self.period, self.cut
+        )
+
+    def loaded(self) -> CrsAttributes:
+        return self._part(slice(None))
+
+
+AnyAttributes = CrsAttributes | StoredAttributes
+
+
+def room_for_attributes(midpoints: int, n_samples: int) -> Sections:
+    return Sections.empty(len(SECTIONS), midpoints, n_samples)
+
+
+def part_later(attributes: AnyAttributes, columns: slice) -> Callable[[], CrsAttributes]:
+    """A way to get some columns, which a piece can take along without the others."""
+    if isinstance(attributes, CrsAttributes):
+        attributes, columns = attributes._part(columns), slice(None)
+    return functools.partial(attributes._part, columns)
