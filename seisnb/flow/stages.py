@@ -10,6 +10,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,16 +23,22 @@ from ..data.headers import Headers
 from ..data.parameters import is_built_in
 from ..data.progress import advance, listening, report_or_cancel, sharing
 from ..data.sorting import SortIndex, block_edges
-from ..io.line import Line
+from ..io.line import Line, read_some
 from .engines import ThreadEngine
 from .steps import SORT_KEYS, FlowStep
 
 BLOCK_SAMPLES = 2_000_000
 
 Progress = Callable[[float], object]  # gets the fraction done, and returns False to cancel
-Blocks = Iterator[
-    tuple[Array | None, Gather]
-]  # each with its traces' places in the line, while they have one
+
+
+class Block(NamedTuple):
+    places: Array | None  # of its traces in the line, while they have one
+    same_headers: bool
+    gather: Gather
+
+
+Blocks = Iterator[Block]
 
 
 @dataclass
@@ -93,12 +100,12 @@ def on_gathers(step: FlowStep, block: Gather, edges: Array) -> tuple[Gather, Arr
     return parts[0] if len(parts) == 1 else join(parts), np.cumsum([0, *map(len, parts)])
 
 
-def _through(stage: Stage, piece: tuple[Callable[[], Gather], Array]) -> tuple[bool, Gather]:
-    """One block through a stage's steps, and whether its traces still have their places."""
+def _through(stage: Stage, piece: tuple[Callable[[], Gather], Array]) -> tuple[bool, bool, Gather]:
+    """One block through a stage's steps, after whether its traces still have their places, and their headers."""
     block, edges, key = piece[0](), piece[1], SORT_KEYS.get(stage.needs, "trace")
-    sorted_by, in_place = block.headers[key], True
+    headers, in_place = block.headers, True
     for turn, step in enumerate(stage.steps):
-        if step.needs in SORT_KEYS and in_place and not np.array_equal(block.headers[key], sorted_by):
+        if step.needs in SORT_KEYS and in_place and not np.array_equal(block.headers[key], headers[key]):
             raise SeisnbError(
                 f"A step before {step.name} changed {key}, by which the traces were sorted for it. "
                 "Run that step with gathers='line'."
@@ -107,7 +114,7 @@ def _through(stage: Stage, piece: tuple[Callable[[], Gather], Array]) -> tuple[b
             advance(0)
             block, after = on_gathers(step, block, edges)
         in_place, edges = in_place and not step.reduces and np.array_equal(after, edges), after
-    return in_place, block
+    return in_place, in_place and block.headers is headers, block
 
 
 def _stream(line: Line, stage: Stage, engine: ThreadEngine) -> Blocks:
@@ -123,19 +130,19 @@ def _stream(line: Line, stage: Stage, engine: ThreadEngine) -> Blocks:
     mapped = engine.map_abreast if abreast else engine.map
     results = (mapped if stage.steps else Engine().map)(functools.partial(_through, stage), pieces)
     with closing(results):  # type: ignore[type-var]
-        for some, (in_place, block) in zip(numbers, results, strict=True):
-            yield some if in_place else None, block
+        for some, (in_place, same_headers, block) in zip(numbers, results, strict=True):
+            yield Block(some if in_place else None, same_headers, block)
 
 
-def _gathered(blocks: Blocks, engine: ThreadEngine, in_memory: bool) -> Line:
-    """The blocks as a line in the order of their input."""
-    places, headers, kept, count = [], [], list[Gather](), 0
+def _gathered(source: Line, blocks: Blocks, engine: ThreadEngine, in_memory: bool) -> Line:
+    """The blocks as a line in the order of their source, whose headers it shares unless a step changed them."""
+    places, changed, kept, count = [], list[Headers | None](), list[Gather](), 0
     store: Store | None = None
-    for numbers, block in blocks:
+    for numbers, same_headers, block in blocks:
         if kept and (block.dt, block.t0, block.n_samples) != (kept[0].dt, kept[0].t0, kept[0].n_samples):
             raise SeisnbError("A step gave parts of the line different time axes. A line has only one.")
         places.append(numbers)
-        headers.append(block.headers)
+        changed.append(None if same_headers else block.headers)
         if in_memory or not kept:
             kept.append(block)
         if not in_memory:
@@ -145,9 +152,17 @@ def _gathered(blocks: Blocks, engine: ThreadEngine, in_memory: bool) -> Line:
     in_place, first = [numbers for numbers in places if numbers is not None], kept[0]
     stored_at = np.argsort(np.concatenate(in_place)) if len(in_place) == len(places) else np.arange(count)
     read = store.read if store else np.concatenate([block.data for block in kept]).__getitem__
-    line = Line(Headers.joined(headers), read, first.dt, first.t0, first.n_samples, first._origin)
+    headers = source.headers
+    if any(part is not None for part in changed):
+        parts = (
+            headers.take(np.asarray(at)) if part is None else part
+            for at, part in zip(places, changed, strict=True)
+        )
+        headers = Headers.joined(list(parts)).take(stored_at)
+    read = functools.partial(read_some, read, stored_at)
+    line = Line(headers, read, first.dt, first.t0, first.n_samples, first._origin)
     line._screened = True
-    return line._subset(stored_at)
+    return line
 
 
 def run_blocks(
@@ -169,7 +184,7 @@ def run_blocks(
                     found = next(blocks, None)
                 if found is None:
                     return
-                yield found[1]
+                yield found.gather
 
     for number, stage in enumerate(stages):
         share = number / len(stages), 1 / len(stages)
@@ -184,7 +199,7 @@ def run_blocks(
                 line = result if isinstance(result, Line) else Line.from_gather(result)
                 line._screened = True
             else:
-                line = _gathered(_stream(line, stage, engine), engine, in_memory)
+                line = _gathered(line, _stream(line, stage, engine), engine, in_memory)
     else:  # one more pass, in the input's order
         yield from heard(_stream(line, Stage("traces", []), engine), 1, 0)
     report(1.0)

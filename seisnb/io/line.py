@@ -155,11 +155,11 @@ class Line:
     def _subset(self, numbers: Array) -> "Line":
         """These traces as a line of their own. It can be pickled, and is small, if this one reads from a file."""
         read, places = self._read_samples, numbers
-        if isinstance(read, functools.partial) and read.func is _read_some:
+        if isinstance(read, functools.partial) and read.func is read_some:
             read, places = read.args[0], read.args[1][numbers]
         line = Line(
             self.headers.take(numbers),
-            functools.partial(_read_some, read, places),
+            functools.partial(read_some, read, places),
             self.dt,
             self.t0,
             self.n_samples,
@@ -217,7 +217,7 @@ class Line:
         return f"Line({name}{len(self)} traces × {self.n_samples} samples, dt={self.dt:g} s)"
 
 
-def _read_some(read: Callable[[Array], Array], places: Array, numbers: Array) -> Array:
+def read_some(read: Callable[[Array], Array], places: Array, numbers: Array) -> Array:
     return read(places[numbers])
 
 

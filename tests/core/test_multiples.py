@@ -123,6 +123,13 @@ def test_the_sea_floor_is_tracked_in_noise_and_a_guide_finds_another_horizon(slo
     assert deeper.at(floor.cdps) == pytest.approx(depths / 750 + (560 - depths) / 900, abs=0.01)
 
 
+@pytest.mark.parametrize("guide", [None, sn.Horizon([1], [0.65])])
+def test_tracking_in_parts_gives_what_the_whole_does(sloping, guide, monkeypatch):
+    whole = sn.track_sea_floor(sloping.data, guide=guide)
+    monkeypatch.setattr("seisnb.core.multiples.water._PART_TRACES", 5)
+    assert np.array_equal(sn.track_sea_floor(sloping.data, guide=guide).times, whole.times)
+
+
 def test_prediction_removes_a_periodic_series_and_leaves_what_is_above():
     line = sn.assign_geometry(
         sn.Gather(np.zeros((60, 500)), 0.004, headers={"fldr": np.arange(60) // 6}), 10, 10

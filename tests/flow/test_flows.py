@@ -126,6 +126,18 @@ def test_the_runner_sorts_as_each_step_needs_and_restores_the_order(line, path, 
     assert sorted(file.name for file in tmp_path.iterdir()) == ["in.sgy", "out.su"]
 
 
+def test_headers_that_a_step_changes_in_some_blocks_only_are_kept(line, path, tmp_path):
+    marked = line.headers["cdp"][len(line) // 2]
+
+    def mark(gather):
+        return gather.with_headers(ep=7) if gather.headers["cdp"][0] == marked else gather
+
+    sn.Flow().then(mark, gathers="cmps").then(demean).run(path, tmp_path / "out.su")
+    headers = sn.open(tmp_path / "out.su").headers
+    assert np.array_equal(headers["ep"], np.where(line.headers["cdp"] == marked, 7, line.headers["ep"]))
+    assert np.array_equal(headers["gx"], line.headers["gx"])
+
+
 def test_steps_after_a_stack_and_over_the_whole_line(line, path, tmp_path):
     flow = (
         sn.Flow().then(sn.bin_cmps, bin_size=50).then(sn.surface_consistent_decon).then(sn.nmo, velocity=1600)

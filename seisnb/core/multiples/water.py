@@ -1,12 +1,13 @@
 """The water layer: moveout at its velocity, and the time of the sea floor along the line."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import numpy as np
 
 from ...data.arrays import Array, typical_spacing
 from ...data.compiled import copy_into, in_parallel, kernel
-from ...data.engine import chunks
+from ...data.engine import chunks, engine
 from ...data.errors import SeisnbError, warn
 from ...data.gather import Gather, require_finite
 from ...data.headers import Headers
@@ -20,6 +21,7 @@ WaterVelocity = Annotated[
     float, Param("Velocity of the water", "m/s", low=300, high=6000, slider=(1400, 1600))
 ]
 SeaFloor = Annotated[Horizon | None, Param("Zero-offset time of the sea floor; by default it is tracked")]
+_PART_TRACES = 128
 
 
 def move_offsets(
@@ -92,38 +94,64 @@ def track_sea_floor(
     chosen = near_offset_traces(gather.headers, _live_near_traces(gather))
     if not len(chosen) or gather.n_samples < 8:
         raise SeisnbError("There are no live traces to track the sea floor on. Give a horizon.")
-    near, times = take(gather, chosen), gather.times
+    cdps, sample = gather.headers["cdp"][chosen], take(gather, chosen[:: max(len(chosen) // 200, 1)])
+    require_finite(sample)
+    period = dominant_period(sample)
+    reach, parts = (
+        round(period / gather.dt),
+        np.array_split(np.arange(len(chosen)), -(-len(chosen) // _PART_TRACES)),
+    )
+    # Jumps count from the guide's own dip, or the path would cut across a steep flank.
+    firsts = (
+        np.zeros(len(cdps), int)
+        if guide is None
+        else np.rint((guide.at(cdps) - gather.t0) / gather.dt).astype(int) - reach
+    )
+    envelopes = engine().filled(
+        len(chosen),
+        gather.n_samples,
+        (
+            (rows, _zero_offset_envelopes(take(gather, chosen[rows]), period, water_velocity, guide is None))
+            for rows in parts
+        ),
+    )
+
+    def scores(rows: Array) -> Array:
+        envelope = envelopes.read(rows)
+        if guide is not None:
+            corridor = (firsts[rows, np.newaxis] + np.arange(2 * reach + 1)).clip(0, gather.n_samples - 1)
+            return np.take_along_axis(envelope, corridor, axis=1)
+        lead = min(round(1.5 * period / gather.dt), gather.n_samples - 1)
+        above = np.pad(np.maximum.accumulate(envelope, axis=1), ((0, 0), (lead, 0)))[:, : gather.n_samples]
+        return np.sqrt(envelope.clip(0)) - np.sqrt(above.clip(0)) + 0.3 * envelope
+
+    path = firsts + _best_path(scores, parts, (0.15 if guide is None else 0.5) * gather.dt / period)
+    peaks = np.concatenate(
+        [_climbed(envelopes.read(rows), path[rows], round(period / gather.dt / 2)) for rows in parts]
+    )
+    envelopes.close()
+    return Horizon(cdps, median_filter(gather.t0 + gather.dt * peaks, 5, mode="nearest").round(5))
+
+
+def _zero_offset_envelopes(near: Gather, period: float, velocity: float, mute_direct: bool) -> Array:
+    """Each with a peak of 1."""
     require_finite(near)
-    period, offsets, cdps = dominant_period(near), np.abs(near.headers["offset"]), near.headers["cdp"]
-    envelope = np.concatenate(
-        [_envelope(near.data[first : first + 128]) for first in range(0, len(near), 128)]
-    )
-    envelope *= np.sqrt(times.clip(0))
-    if guide is None:
-        envelope *= np.clip((times - offsets[:, np.newaxis] / water_velocity) / period - 1.5, 0, 1)
+    offsets, spectra = np.abs(near.headers["offset"]), np.fft.fft(near.data.astype(float), 2 * near.n_samples)
+    spectra[:, near.n_samples :] = 0
+    envelope = np.abs(np.fft.ifft(spectra)[:, : near.n_samples]) * np.sqrt(near.times.clip(0))
+    if mute_direct:
+        envelope *= np.clip((near.times - offsets[:, np.newaxis] / velocity) / period - 1.5, 0, 1)
     envelope /= envelope.max(axis=1, keepdims=True) + 1e-37
-    envelope = move_offsets(envelope.astype(np.float32), near, offsets, 0.0, water_velocity)
-    if guide is None:
-        lead = min(round(1.5 * period / gather.dt), near.n_samples - 1)
-        above = np.pad(np.maximum.accumulate(envelope, axis=1), ((0, 0), (lead, 0)))[:, : near.n_samples]
-        score = np.sqrt(envelope.clip(0)) - np.sqrt(above.clip(0)) + 0.3 * envelope
-        path = _best_path(score, 0.15 * gather.dt / period)
-    else:  # jumps count from the guide's own dip, or the path would cut across a steep flank
-        reach = round(period / gather.dt)
-        centres = np.rint((guide.at(cdps) - gather.t0) / gather.dt).astype(int)
-        corridor = (centres[:, np.newaxis] + np.arange(-reach, reach + 1)).clip(0, near.n_samples - 1)
-        score = np.take_along_axis(envelope, corridor, axis=1)
-        path = centres - reach + _best_path(score, 0.5 * gather.dt / period)
-    # Climb to the envelope's own peak, and place it between samples by a parabola.
-    rows, around = (
-        np.arange(len(path)),
-        np.arange(-round(period / gather.dt / 2), round(period / gather.dt / 2) + 1),
-    )
-    nearby = (path[:, np.newaxis] + around).clip(1, near.n_samples - 2)
+    return move_offsets(envelope.astype(np.float32), near, offsets, 0.0, velocity)
+
+
+def _climbed(envelope: Array, path: Array, reach: int) -> Array:
+    """The envelope's own peak near the path, placed between samples by a parabola."""
+    rows = np.arange(len(path))
+    nearby = (path[:, np.newaxis] + np.arange(-reach, reach + 1)).clip(1, envelope.shape[1] - 2)
     peak = nearby[rows, envelope[rows[:, np.newaxis], nearby].argmax(axis=1)]
     before, top, after = (envelope[rows, peak + side] for side in (-1, 0, 1))
-    fraction = np.clip((after - before) / np.maximum(2 * (2 * top - before - after), 1e-9), -0.5, 0.5)
-    return Horizon(cdps, median_filter(gather.t0 + gather.dt * (peak + fraction), 5, mode="nearest").round(5))
+    return peak + np.clip((after - before) / np.maximum(2 * (2 * top - before - after), 1e-9), -0.5, 0.5)
 
 
 def _live_near_traces(traces: Traces) -> Array:
@@ -137,22 +165,24 @@ def _live_near_traces(traces: Traces) -> Array:
     return live
 
 
-def _envelope(data: Array) -> Array:
-    spectra = np.fft.fft(data.astype(float), 2 * data.shape[1])
-    spectra[:, data.shape[1] :] = 0
-    return np.abs(np.fft.ifft(spectra)[:, : data.shape[1]]).astype(np.float32)
-
-
-def _best_path(score: Array, cost: float) -> Array:
+def _best_path(scores: Callable[[Array], Array], parts: list[Array], cost: float) -> Array:
     """One sample per trace. With a cost that is linear in the jump, the best way in is two running maxima."""
-    ramp, totals = cost * np.arange(score.shape[1]), score.astype(float)
-    for previous, total in zip(totals, totals[1:], strict=False):  # noqa: RUF007
-        from_above = np.maximum.accumulate(previous + ramp) - ramp
-        total += np.maximum(from_above, np.maximum.accumulate((previous - ramp)[::-1])[::-1] + ramp)
-    path = [int(totals[-1].argmax())]
-    for total in totals[-2::-1]:
-        path.append(int((total - np.abs(ramp - ramp[path[-1]])).argmax()))
-    return np.array(path[::-1])
+    ramp = cost * np.arange(scores(parts[0][:1]).shape[1])
+    store, previous = engine().store(sum(map(len, parts)), len(ramp)), np.zeros(len(ramp))
+    for rows in parts:
+        totals = scores(rows).astype(float)
+        for total in totals:
+            from_above = np.maximum.accumulate(previous + ramp) - ramp
+            total += np.maximum(from_above, np.maximum.accumulate((previous - ramp)[::-1])[::-1] + ramp)
+            total -= total.max()  # or a long line's would outgrow the store's precision
+            previous = total
+        store.write(rows, totals)
+    path = [int(previous.argmax())]  # one beyond the line's end, to start from
+    for rows in parts[::-1]:
+        for total in store.read(rows)[::-1]:
+            path.append(int((total - np.abs(ramp - ramp[path[-1]])).argmax()))
+    store.close()
+    return np.array(path[:0:-1])
 
 
 def sea_floor_times(gather: Traces, horizon: Horizon | None, water_velocity: float) -> Array:
