@@ -7,6 +7,7 @@ from scipy.optimize import minimize
 from scipy.signal import lfilter
 
 import seisnb as sn
+from seisnb.core.decon.levinson import SLACK, correlate
 from seisnb.synthetics import convolved_traces, phase_wavelet
 
 DT = 0.004
@@ -320,3 +321,11 @@ def test_the_reverberation_leaves_the_autocorrelation_of_a_field_shot(test_data)
     shot = sn.time_gain(sn.read(test_data / "field/oz15.su"), 1)
     before, after = (sn.autocorrelation(g, 0.3).data[:, 20:120] for g in (shot, sn.predictive_decon(shot)))
     assert np.mean(after**2) < 0.05 * np.mean(before**2)
+
+
+def test_correlation_equals_numpys_for_any_length_and_number_of_lags():
+    random = np.random.default_rng(0)
+    for n, lags in random.integers(1, 40, (300, 2)):
+        x, y, out = random.standard_normal(n), random.standard_normal(n + lags + SLACK), np.empty(lags)
+        correlate(x, y, n, out)
+        assert out == pytest.approx(np.correlate(y, x)[:lags], abs=1e-12)

@@ -10,7 +10,7 @@ import numpy as np
 from ...data.arrays import Array
 from ...data.compiled import kernel
 
-SLACK = 4  # `correlate` and `subtract_convolved` work on four lags at a time, and read this far beyond
+SLACK = 4  # `correlate` and `subtract_convolved` work on several lags at a time, and read this far beyond
 
 
 @kernel
@@ -25,28 +25,34 @@ def dot(a: Array, b: Array, n: int) -> float:
 @kernel
 def correlate(x: Array, y: Array, n: int, out: Array) -> None:
     """out[lag] = Σ x[t] y[t + lag] over t < n. `y` must go on for len(out) + SLACK samples after n."""
-    for lag in range(0, len(out), 4):
-        y0, y1, y2, y3 = y[lag:], y[lag + 1 :], y[lag + 2 :], y[lag + 3 :]
-        s0 = s1 = s2 = s3 = 0.0
-        for t in range(n):
-            s0 += x[t] * y0[t]
-            s1 += x[t] * y1[t]
-            s2 += x[t] * y2[t]
-            s3 += x[t] * y3[t]
-        for k, total in enumerate((s0, s1, s2, s3)):
+    # Loads set the pace, so three shifts of x meet four of y: twelve lags from seven loads.
+    shared, x4, x8 = max(n - 8, 0), x[4:], x[8:]
+    for lag in range(0, len(out), 12):
+        y0, y1, y2, y3 = y[lag + 8 :], y[lag + 9 :], y[lag + 10 :], y[lag + 11 :]
+        a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = c0 = c1 = c2 = c3 = 0.0
+        for t in range(shared):
+            a0, a1, a2, a3 = a0 + x8[t] * y0[t], a1 + x8[t] * y1[t], a2 + x8[t] * y2[t], a3 + x8[t] * y3[t]
+            b0, b1, b2, b3 = b0 + x4[t] * y0[t], b1 + x4[t] * y1[t], b2 + x4[t] * y2[t], b3 + x4[t] * y3[t]
+            c0, c1, c2, c3 = c0 + x[t] * y0[t], c1 + x[t] * y1[t], c2 + x[t] * y2[t], c3 + x[t] * y3[t]
+        for k, total in enumerate((a0, a1, a2, a3, b0, b1, b2, b3, c0, c1, c2, c3)):
             if lag + k < len(out):
+                first, later = 8 - k // 4 * 4, y[lag + k :]
+                for t in range(min(first, n)):  # the ends, which the shifts do not share
+                    total += x[t] * later[t]
+                for t in range(first + shared, n):
+                    total += x[t] * later[t]
                 out[lag + k] = total
 
 
 @kernel
 def subtract_convolved(past: Array, origin: int, coefficients: Array, out: Array) -> None:
     """out[t] -= Σ coefficients[k] past[origin + t − k]; `origin` must be at least their number + SLACK."""
-    m = len(coefficients)
+    m, zero = len(coefficients), np.float32(0)  # which leaves the precision to the arrays
     for k in range(0, m, 4):
         c0 = coefficients[k]
-        c1 = coefficients[k + 1] if k + 1 < m else 0.0
-        c2 = coefficients[k + 2] if k + 2 < m else 0.0
-        c3 = coefficients[k + 3] if k + 3 < m else 0.0
+        c1 = coefficients[k + 1] if k + 1 < m else zero
+        c2 = coefficients[k + 2] if k + 2 < m else zero
+        c3 = coefficients[k + 3] if k + 3 < m else zero
         x0, x1, x2, x3 = (
             past[origin - k :],
             past[origin - k - 1 :],

@@ -122,7 +122,9 @@ def predict_errors(
 ) -> None:
     """For each row of `members`, its first trace less what they predict of it; the lags are that trace's own."""
     n, channels, margin = data.shape[1], members.shape[1], gaps.max() + lengths.max() + SLACK
-    segments, past, error = np.zeros((channels, n + margin)), np.zeros(margin + n), np.empty(n)
+    # Only the design needs float64: rounding in the convolution is no larger than that of the samples.
+    segments, past = np.zeros((channels, n + margin)), np.zeros(margin + n, np.float32)
+    error = np.empty(n, np.float32)
     for group in members[start:stop]:
         (first, last), gap = windows[group[0]], gaps[group[0]]
         for c in range(channels):
@@ -133,7 +135,7 @@ def predict_errors(
         copy_into(error, data[group[0]])
         for c in range(channels):
             copy_into(past[margin:], data[group[c]])
-            subtract_convolved(past, margin - gap, filters[c], error)
+            subtract_convolved(past, margin - gap, filters[c].astype(np.float32), error)
         copy_into(out[group[0]], error)
 
 
