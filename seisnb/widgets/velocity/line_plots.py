@@ -96,7 +96,8 @@ class LinePlots(widgets.HBox):
         line_stack, line, painted = self._line_stack, self._workspace.line, time.monotonic()
 
         def paint(done: float) -> None:
-            self._stacked = Picture(line_stack.data.copy(), line_stack.cdps, line.t0, line.dt), done
+            # Not a copy: one for each frame fragments the heap, and a frame drawn in mid-update is soon replaced.
+            self._stacked = Picture(line_stack.data, line_stack.cdps, line.t0, line.dt), done
             self._tool._worker.submit("stack", self._draw_stack)
 
         for done in line_stack.update(self._analysis.setting("stretch"), self._analysis.cdp):
