@@ -2,6 +2,29 @@
 
 import threading
 from collections.abc import Callable
+from queue import SimpleQueue
+
+_resting: list[SimpleQueue[Callable[[], None]]] = []  # the inboxes of threads that have nothing to do
+
+
+def _start(work: Callable[[], None]) -> None:
+    """On the thread that rested last, or else on a new one.
+
+    Threads are kept because glibc deals its heaps out to new ones in turn, and each heap holds on to a frame's
+    scratch memory: a thread for every frame costs half a gigabyte on a long line.
+    """
+    try:
+        inbox = _resting.pop()
+    except IndexError:
+        inbox = SimpleQueue()
+        threading.Thread(target=_serve, args=(inbox,), name="seisnb-worker", daemon=True).start()
+    inbox.put(work)
+
+
+def _serve(inbox: SimpleQueue[Callable[[], None]]) -> None:
+    while True:
+        inbox.get()()
+        _resting.append(inbox)
 
 
 class Overtaken(Exception):
@@ -27,7 +50,7 @@ class Worker:
             self._lock.notify_all()
             if self._idle.is_set():
                 self._idle.clear()
-                threading.Thread(target=self._work, name="seisnb-worker", daemon=True).start()
+                _start(self._work)
 
     def is_waiting(self, name: str) -> bool:
         """A long job asks this of its own name, to give way to its successor."""

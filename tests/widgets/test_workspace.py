@@ -114,6 +114,14 @@ def test_a_worker_runs_only_the_latest_request_and_survives_errors():
     assert (done, [type(error) for error in errors]) == ([49], [ZeroDivisionError])
 
 
+def test_a_worker_does_not_take_a_new_thread_for_every_frame():
+    threads, worker = set(), Worker(pytest.fail)
+    for _ in range(100):
+        worker.submit("frame", lambda: threads.add(threading.current_thread()))
+        assert worker.wait(10)
+    assert 1 <= len(threads) < 10
+
+
 @pytest.mark.parametrize("name", ["mutes", "velocities", "conditioning"])
 def test_a_bad_assignment_changes_nothing(workspace, name):
     with pytest.raises(sn.SeisnbError):

@@ -96,7 +96,7 @@ class LinePlots(widgets.HBox):
         line_stack, line, painted = self._line_stack, self._workspace.line, time.monotonic()
 
         def paint(done: float) -> None:
-            # Not a copy: one for each frame fragments the heap, and a frame drawn in mid-update is soon replaced.
+            # Not a copy, which is large: a frame that is drawn in mid-update is soon replaced.
             self._stacked = Picture(line_stack.data, line_stack.cdps, line.t0, line.dt), done
             self._tool._worker.submit("stack", self._draw_stack)
 
