@@ -1,5 +1,8 @@
 import shutil
+import signal
+import sys
 import threading
+import time
 
 import pytest
 
@@ -49,3 +52,23 @@ def test_a_page_waits_for_a_busy_kernel_without_flooding_it(page, tmp_path):
         page.goto(server.address)
         Plot(page, "gather").wait()
     assert 0 < len(sent) < 100
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only forked kernels have the long queue")
+def test_a_page_is_whole_though_the_server_stalls_while_it_is_sent(page, tmp_path, marine):
+    sn.write(tmp_path / "line.su", marine.data)
+    with serve(tmp_path, "--app", "velocity") as server:
+        page.goto(server.address)
+        page.select_option(".sn-files select", "line.su")
+        page.locator(".sn-open:enabled").wait_for()
+        (kernel,) = server.kernels()
+        kernel.suspend()
+        try:
+            page.click(".sn-open")
+            page.wait_for_timeout(500)
+            server.process.send_signal(signal.SIGSTOP)
+        finally:
+            kernel.resume()
+        time.sleep(3)
+        server.process.send_signal(signal.SIGCONT)
+        assert Plot(page, "spectrum").wait().pixels().std() > 4
