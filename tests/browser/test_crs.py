@@ -18,6 +18,8 @@ def test_tune_run_look_at_an_operator_and_convert_to_depth(page, tmp_path):
         type_into(page, ".sn-set-aperture", 150)
         press(page, "Whole line")
         until(lambda: np.ptp(stack.visible_range(0)) > 1900, 60)
+        until(lambda: not page.locator(".sn-computing").count())
+        page.wait_for_timeout(1000)  # the axes glide into place, and a pixel is 8 ms
         stack.click(2500, 1.0)
         page.locator(".sn-operator").get_by_text(re.compile(r"CMP 10[012], (0\.99|1\.0[01]) s")).wait_for()
         press(page, "Files")

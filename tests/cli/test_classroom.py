@@ -5,6 +5,7 @@ import json
 import re
 import urllib.error
 import urllib.request
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -47,6 +48,12 @@ def opened(link, **headers):
     return re.search(r'"kernelId": "([\w-]+)"', page)[1]
 
 
+def apart(coroutine):
+    """On a thread of its own: after a browser test, Playwright's event loop runs on this one."""
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(asyncio.run, coroutine).result()
+
+
 async def ask_to_run(address, code):
     from tornado.websocket import websocket_connect
 
@@ -79,10 +86,10 @@ def test_a_student_reaches_only_their_own_kernel_and_cannot_run_code_in_it(tmp_p
         assert [path.parts[-3] for path in work.glob("*/*/*.seisnb.json")] == ["1"]
         channels = f"{server.root}/api/kernels/{kernel}/channels?token="
         with pytest.raises(HTTPClientError, match="403"):
-            asyncio.run(ask_to_run(channels + tokens[1], ""))
+            apart(ask_to_run(channels + tokens[1], ""))
         with pytest.raises(urllib.error.HTTPError, match="403"):
             DIRECT.open(f"{server.root}/voila/api/shutdown/{kernel}?token={tokens[1]}", b"")
-        asyncio.run(ask_to_run(channels + tokens[0], f"open({str(tmp_path / 'ran')!r}, 'w')"))
+        apart(ask_to_run(channels + tokens[0], f"open({str(tmp_path / 'ran')!r}, 'w')"))
         assert not (tmp_path / "ran").exists()
 
         (oldest,) = server.kernels()
