@@ -214,17 +214,15 @@ class Plan:
         self, iterate: bool, stacks: Sections, loudest: float, cdps: Array, x: Array, block: Block
     ) -> Array:
         """p, N, M and the coherence of a block's CMPs. `stacks` holds what `_in_cmps` gave for the line."""
-        gather, centres, ranges = (
-            block.load(self.stride),
-            x[block.columns],
-            neighbours(x, self.aperture)[block.columns],
-        )
+        gather, centres = block.load(self.stride), x[block.columns]
+        ranges = neighbours(x, self.aperture)[block.columns]
         wide = slice(ranges.min(), ranges.max())
-        section = Gather(stacks.read(wide)[1] / loudest, gather.dt, gather.t0)
+        moveouts, stack = stacks.read(wide)
+        section = Gather(stack / loudest, gather.dt, gather.t0)
         settings = self.aperture, self.steepest, self._most_bend, self.period, self.window
         operators = best_operators(section, x[wide], centres, ranges - wide.start, *settings)
         bounds = self._bounds(cdps[block.columns], gather.times)
-        found = np.clip([*operators, stacks.read(block.columns)[0]], *bounds)
+        found = np.clip([*operators, moveouts[stacks.numbers[block.columns] - wide.start]], *bounds)
         refinement = Refinement(self.period, self.window, self.stretch, self.fewest, _ITERATIONS * iterate)
         coherence = refinement.apply(block, gather, centres, found, bounds)
         return np.array([*found, coherence], np.float32)

@@ -50,10 +50,8 @@ def smoothed(
     from scipy.ndimage import maximum_filter1d
 
     cut, times = found.cut if cut is None else cut, positive_times(found.times).astype(np.float32)
-    ranges, dt = (
-        neighbours(found.x, found.aperture / 2 if length is None else length),
-        np.diff(found.times)[0],
-    )
+    ranges = neighbours(found.x, found.aperture / 2 if length is None else length)
+    dt = found.times[1] - found.times[0]
     half = max(round(found.period / dt / 2), 1)
     # Slopes are alike if, over the aperture, they part by under a third of a period.
     settings = 2 / found.v0 / dt, half, found.period / 3 * found.v0 / (2 * found.aperture), cut

@@ -97,10 +97,8 @@ def track_sea_floor(
     cdps, sample = gather.headers["cdp"][chosen], take(gather, chosen[:: max(len(chosen) // 200, 1)])
     require_finite(sample)
     period = dominant_period(sample)
-    reach, parts = (
-        round(period / gather.dt),
-        np.array_split(np.arange(len(chosen)), -(-len(chosen) // _PART_TRACES)),
-    )
+    reach = round(period / gather.dt)
+    parts = np.array_split(np.arange(len(chosen)), -(-len(chosen) // _PART_TRACES))
     # Jumps count from the guide's own dip, or the path would cut across a steep flank.
     firsts = (
         np.zeros(len(cdps), int)
