@@ -73,10 +73,25 @@ def test_a_change_in_any_file_that_a_kernel_uses_is_compiled(tmp_path):
 
 def test_unchanged_kernels_keep_their_machine_code():
     code = """
-import gc, seisnb.widgets
+import seisnb.widgets
 from seisnb.compute.compiled import _Kernel
-kernels = [each for each in gc.get_objects() if type(each) is _Kernel]
-print(*sorted(each.dispatcher().py_func.__qualname__ for each in kernels))
+print(*sorted(each.dispatcher().py_func.__qualname__ for each in _Kernel.every))
 """
     first, second = (python(code).stdout.split() for _ in range(2))
     assert first == second and len(first) > 50
+
+
+@pytest.mark.parametrize("options", [{"_nrt": False}, {"_gone": False}])
+def test_a_kernel_still_runs_if_numba_refuses_the_private_option(options, tmp_path):
+    (tmp_path / "toy.py").write_text(f"""
+from seisnb.compute.compiled import _Kernel, kernel
+import numpy as np
+_Kernel.uncounted = {options}
+@kernel
+def inner(n):
+    return len(np.empty(n))
+@kernel
+def outer(n):
+    return inner(n) + 1
+""")
+    assert python("from toy import outer; print(outer(3), outer.uncounted)", tmp_path).stdout == "4 {}\n"

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from seisnb.compute.compiled import copy_into
+
 from .tiny_runs import RUNS
 
 
@@ -23,3 +25,4 @@ def test_every_kernel_can_be_stepped_through(tmp_path):
             tolerance = (0.03 if name == "crs" else 0.001) * np.nanmax(np.abs(compiled))
             assert tolerance > 0, name
             np.testing.assert_allclose(plain[name], compiled, rtol=0, atol=tolerance, err_msg=name)
+    assert copy_into.uncounted, "a kernel makes or returns an array: declare it an allocating_kernel"

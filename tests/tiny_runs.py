@@ -1,6 +1,5 @@
 """The smallest calls that between them reach every kernel. As a program, it saves their results in a file."""
 
-import gc
 import io
 import sys
 import warnings
@@ -118,8 +117,7 @@ RUNS = {
 
 
 def kernels_not_run():
-    kernel = type(copy_into)
-    found = [each for each in gc.get_objects() if type(each) is kernel and each._compiled is None]
+    found = [each for each in copy_into.every if each._compiled is None]
     return sorted(f"{each.__module__}.{each.__name__}" for each in found)
 
 

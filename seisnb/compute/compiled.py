@@ -15,7 +15,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from numbers import Integral
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, ClassVar, TypeVar, cast
 
 import numpy as np
 
@@ -100,10 +100,19 @@ def intrinsic(plain: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
 
 
 class _Kernel:
-    def __init__(self, function: Callable[..., Any]) -> None:
+    every: ClassVar[list["_Kernel"]] = []
+    # Counting the references to arrays is slow to compile, and takes time at every slice.
+    uncounted: ClassVar[dict[str, bool]] = {"_nrt": False}
+
+    def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
         functools.update_wrapper(self, function)
-        self._function = function
+        self._function, self._allocates = function, allocates
         self._compiled: Any = None
+        self.every.append(self)
+
+    @property
+    def _options(self) -> dict[str, Any]:
+        return _OPTIONS | ({"_nrt": True} if self._allocates and self.uncounted else self.uncounted)
 
     def dispatcher(self) -> Any:
         with _lock:
@@ -111,28 +120,51 @@ class _Kernel:
                 # Compiled code divides by zero and overflows without a word, and the kernels count on that.
                 self._compiled = np.errstate(all="ignore")(self._function)
             if self._compiled is None:
-                # numba looks for changes in a kernel's own file only, and names the machine code after the kernel. So
-                # the name is made to depend on every kernel and constant that this one uses.
-                name, own = self._function.__name__, (self._function.__module__ or "").partition(".")[0]
-                version = code_fingerprint(
-                    (self._function, _FAST_MATH), lambda module: module.startswith((own, "seisnb"))
-                )
-                self._function.__qualname__ = f"{name}_v{version[:12]}"
+                self._name_by_version()
                 try:  # beside the source, or if that is read-only in the user's cache
-                    compiled = _numba().njit(self._function, cache=True, **_OPTIONS)
+                    compiled = _numba().njit(self._function, cache=True, **self._options)
                     _remove_older(Path(compiled.stats.cache_path), self._function)
                 except RuntimeError:  # no folder at all can be written
-                    compiled = _numba().njit(self._function, **_OPTIONS)
+                    compiled = _numba().njit(self._function, **self._options)
                 compiled.seisnb, self._compiled = True, compiled
             return self._compiled
 
-    @property
+    def _name_by_version(self) -> None:
+        """numba looks for changes in a kernel's own file only, and names the machine code after the kernel.
+
+        So the name is made to depend on every kernel and constant that this one uses.
+        """
+        name, own = self._function.__name__, (self._function.__module__ or "").partition(".")[0]
+        version = code_fingerprint(
+            (self._function, self._options), lambda module: module.startswith((own, "seisnb"))
+        )
+        self._function.__qualname__ = f"{name}_v{version[:12]}"
+
+    @functools.cached_property
     def _numba_type_(self) -> Any:
-        """How numba sees a kernel that another one calls."""
-        return self.dispatcher()._numba_type_
+        """How numba sees a kernel that another one calls. It needs no way in from Python, and no file of its own."""
+        self._name_by_version()
+        self._called = _numba().njit(self._function, no_cpython_wrapper=True, **self._options)
+        return self._called._numba_type_
 
     def __call__(self, *arguments: Any) -> Any:
-        return (self._compiled or self.dispatcher())(*arguments)
+        uncounted = bool(self.uncounted)
+        try:
+            return (self._compiled or self.dispatcher())(*arguments)
+        except (
+            _numba().core.errors.NumbaError,
+            KeyError,
+            RuntimeError,
+        ):  # the compiler's, so nothing has run
+            if not uncounted:
+                raise
+        # That option is private, and a later numba may refuse it. Then all kernels do without.
+        with _lock:
+            _Kernel.uncounted = {}
+            for each in self.every:
+                each._compiled = None
+                vars(each).pop("_numba_type_", None)
+        return self(*arguments)
 
 
 def _remove_older(folder: Path, function: Callable[..., Any]) -> None:
@@ -147,8 +179,13 @@ def _remove_older(folder: Path, function: Callable[..., Any]) -> None:
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function on first use, and keep the machine code on disk."""
-    return cast(Function, _Kernel(function))
+    """Compile a function on first use, and keep the machine code on disk. It works in the arrays that it is given."""
+    return cast(Function, _Kernel(function, allocates=False))
+
+
+def allocating_kernel(function: Function) -> Function:
+    """A kernel that makes arrays, or gets them from another kernel. It takes longer to compile."""
+    return cast(Function, _Kernel(function, allocates=True))
 
 
 @functools.cache
@@ -260,3 +297,9 @@ def copy_into(target: Any, source: Any) -> None:
     """Fill the start of `target`. numba's own slice assignment is slower, and takes seconds to compile."""
     for i in range(len(source)):
         target[i] = source[i]
+
+
+@kernel
+def clear(row: Any) -> None:
+    for i in range(len(row)):
+        row[i] = 0

@@ -144,7 +144,12 @@ def agc(
     assert window is not None
     out = np.empty_like(gather.data)
     half = int(np.clip(round(min(window, 2 * duration(gather)) / gather.dt / 2), 1, gather.n_samples))
-    in_parallel(_agc, len(gather), gather.data, half, out, grain=32)
+    blocks = (gather.n_samples + 2 * half) // (2 * half + 1) + 2
+
+    def some(start: int, stop: int) -> None:
+        _agc(start, stop, gather.data, half, np.zeros((4, blocks * (2 * half + 1))), out)
+
+    in_parallel(some, len(gather), grain=32)
     return gather.with_data(out)
 
 
@@ -172,13 +177,11 @@ def section_gain(section: Gather) -> Array:
 
 
 @kernel
-def _agc(start: int, stop: int, data: Array, half: int, out: Array) -> None:
+def _agc(start: int, stop: int, data: Array, half: int, space: Array, out: Array) -> None:
     # A running sum would lose a quiet tail in the rounding error of a loud start. So the trace is cut
     # into blocks one window long, and each window is the end of one block plus the start of the next.
     n, length = data.shape[1], 2 * half + 1
-    padded = (n + 2 * half) // length * length + 2 * length
-    energy, to_end, from_start = np.zeros(padded), np.zeros(padded), np.zeros(padded)
-    live = np.zeros(n + length, np.float64)
+    energy, to_end, from_start, live = space[0], space[1], space[2], space[3]
     for trace in range(start, stop):
         x = data[trace]
         for i in range(n):
@@ -187,7 +190,7 @@ def _agc(start: int, stop: int, data: Array, half: int, out: Array) -> None:
         for i in range(n + length - 1):
             count += energy[i] > 0
             live[i + 1] = count
-        for block in range(0, padded, length):
+        for block in range(0, len(energy), length):
             rising = falling = 0.0
             for k in range(length):
                 from_start[block + k] = rising

@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..compute.compiled import copy_into, in_parallel, kernel
+from ..compute.compiled import allocating_kernel, copy_into, in_parallel
 from ..data.arrays import Array
 from ..data.gather import Gather
 from ..data.grid import SPECTRUM_AXES, Grid
@@ -80,7 +80,7 @@ def velocity_spectrum(
     return Grid(out * plain.data if weighted else out, plain.x, plain.y, (*SPECTRUM_AXES, measure.upper()))
 
 
-@kernel
+@allocating_kernel
 def _spectrum(
     start: int,
     stop: int,

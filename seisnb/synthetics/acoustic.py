@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..compute.compiled import kernel
+from ..compute.compiled import allocating_kernel, kernel
 from ..data.arrays import Array
 from .earth import WATER_VELOCITY, Layer, medium
 
@@ -65,7 +65,7 @@ def shoot(
     return _propagate(level, left, columns, surface, absorption > 0, *fields)
 
 
-@kernel
+@allocating_kernel
 def _propagate(
     level: int,
     source: int,

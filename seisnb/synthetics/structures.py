@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from ..compute.compiled import in_parallel, kernel
+from ..compute.compiled import allocating_kernel, in_parallel, kernel
 from ..data.arrays import Array
 from ..data.gather import Gather
 from ..data.grid import MODEL_LABELS, Grid
@@ -207,7 +207,7 @@ def _with_wavelet(spikes: Array, dt: float, n_samples: int, frequency: float, q:
     return np.ascontiguousarray(data)
 
 
-@kernel
+@allocating_kernel
 def _descend(
     start: int, stop: int, above: Array, x: Array, top: Array, base: Array, speed: float, out: Array
 ) -> None:

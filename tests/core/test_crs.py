@@ -338,8 +338,8 @@ def test_on_a_field_line_the_crs_stack_is_more_continuous(test_data):
 def test_short_sums_do_not_depend_on_the_pieces(function, image_gathers, monkeypatch):
     line = sn.synthetics.marine_line(16, 8, 25, 200).data
     found = sn.crs_search(line, v0=1500)
-    whole = function(line, found, image_gathers=image_gathers, stretch=None)
+    whole = function(line, found, image_gathers=image_gathers)
     monkeypatch.setattr("seisnb.compute.engine.PIECE_SAMPLES", 4000)
     monkeypatch.setattr("seisnb.core.crs.stored.COLUMNS_AT_ONCE", 7)
-    pieces = function(sn.Line.from_gather(line), found, image_gathers=image_gathers, stretch=None)
+    pieces = function(sn.Line.from_gather(line), found, image_gathers=image_gathers)
     assert np.abs(pieces.data - whole.data).max() < 1e-4 * np.abs(whole.data).max()

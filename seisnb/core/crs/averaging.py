@@ -38,7 +38,13 @@ def along_events(found: CrsAttributes, ranges: Array, first: int, settings: Sett
         [[np.sin(np.radians(s.angle.data)), 1 / s.r_nip.data, s.k_n.data, s.coherence.data] for s in sets]
     )
     out = np.empty((len(ranges), len(found.times), OPERATORS, 4), np.float32)
-    in_parallel(_choose_and_average, len(ranges), _swapped(raw), found.x, ranges, first, settings, out)
+    raw = _swapped(raw)
+
+    def some_columns(start: int, stop: int) -> None:
+        events = np.empty((len(found.times), len(sets) + 1, 4), np.float32)
+        _choose_and_average(start, stop, raw, found.x, ranges, first, settings, events, out)
+
+    in_parallel(some_columns, len(ranges))
     return _swapped(out)
 
 
@@ -65,10 +71,18 @@ def _swapped(events: Array) -> Array:
 
 @kernel
 def _choose_and_average(
-    start: int, stop: int, raw: Array, x: Array, ranges: Array, first: int, settings: Settings, out: Array
+    start: int,
+    stop: int,
+    raw: Array,
+    x: Array,
+    ranges: Array,
+    first: int,
+    settings: Settings,
+    events: Array,
+    out: Array,
 ) -> None:
-    n, operators = raw.shape[1:3]
-    events = np.empty((n, operators + 1, 4), np.float32)
+    """`events` is work space."""
+    n, operators = raw.shape[1], raw.shape[2]
     for own in range(start, stop):
         column, near = first + own, ranges[own]
         for i in range(n):
@@ -87,7 +101,7 @@ def _choose_and_average(
         for i in range(n):
             main, crossing = out[own, i, 0], out[own, i, 1]
             _best_event(events, i, np.inf, settings, main)
-            _best_event(events, i, main[SINE], settings, crossing)
+            _best_event(events, i, np.float64(main[SINE]), settings, crossing)
             supports = main[SUPPORT], crossing[SUPPORT]
             _average(raw, x, column, near, i, main, settings, main)
             # Beside a strong event are operators that graze it. A true second one has been seen together with it.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...compute.compiled import in_parallel, kernel
+from ...compute.compiled import clear, in_parallel, kernel
 from ...data.arrays import Array
 from .fading import ramp
 
@@ -23,63 +23,73 @@ def best_crossings(
     """
     semblances = np.zeros(curves.shape[:3], np.float32)
     wide = np.pad(padded, ((0, 0), (2 * margin, 2 * margin + 1)))
-    for other, out in zip(curves[1:], semblances[1:], strict=True):
-        pair = np.array([curves[0], other])
-        in_parallel(
-            _leftover_semblance, len(ranges), wide, x, centres, ranges, pair, margin, half, out, grain=1
+
+    def some_columns(start: int, stop: int) -> None:
+        pilot, windows = (
+            np.empty(2 * half + 4 * margin + 2, np.float32),
+            np.empty((4, 2 * half + 1), np.float32),
         )
+        for column in range(start, stop):
+            near = slice(*ranges[column])
+            distances = np.clip(x[near] - centres[column], -1.1, 1.1)
+            for other, out in zip(curves[1:, column], semblances[1:, column], strict=True):
+                _leftover_semblance(
+                    wide[near], distances, curves[0, column], other, margin, pilot, windows, out
+                )
+
+    in_parallel(some_columns, len(ranges), grain=1)
     least = np.minimum(_LEAST_SEMBLANCE + _CHANCE / np.diff(ranges), _MOST_ASKED - _DOUBT)
     return semblances.argmax(axis=0), ramp(semblances.max(axis=0), least, least + _DOUBT)
 
 
 @kernel
 def _leftover_semblance(
-    start: int,
-    stop: int,
     wide: Array,
-    x: Array,
-    centres: Array,
-    ranges: Array,
-    curves: Array,
+    distances: Array,
+    one: Array,
+    other: Array,
     margin: int,
-    half: int,
+    pilot: Array,
+    windows: Array,
     out: Array,
 ) -> None:
-    """The semblance along the second of two curves, less the mean trace along the first. 0 where they are the same."""
-    length = 2 * half + 1
-    pilot = np.empty(length + 4 * margin + 1, np.float32)
-    windows = np.empty((4, length), np.float32)
+    """The semblance along the other curve, less the mean trace along the one. 0 where they are the same.
+
+    `pilot` and `windows` are work space.
+    """
+    length, count = windows.shape[1], len(distances)
     whole, leftover, trace, predicted = windows[0], windows[1], windows[2], windows[3]
-    for column in range(start, stop):
-        first, last = ranges[column, 0], ranges[column, 1]
-        distances = np.minimum(np.maximum(x[first:last] - centres[column], -1.1), 1.1)
-        for i in range(out.shape[1]):
-            one, other = curves[0, column, i], curves[1, column, i]
-            if one[0] == other[0]:
-                continue
-            # The mean trace along the first curve, as far up and down as the second one strays from it.
-            reach = min(int(1.1 * abs(other[0] - one[0]) + 1.21 * abs(other[1] - one[1])) + 1, 2 * margin)
-            mean, top = pilot[: length + 2 * reach + 1], i + 3 * margin
-            mean[:] = 0
-            for k, d in enumerate(distances):
-                _add_from(wide[first + k], top - reach + d * (one[0] + d * one[1]), mean)
-            whole[:], leftover[:], energy = 0, 0, 1e-30
-            for k, d in enumerate(distances):
-                delay = d * (other[0] + d * other[1])
-                trace[:], predicted[:] = 0, 0
-                _add_from(wide[first + k], top + delay, trace)
-                _add_from(mean, reach + delay - d * (one[0] + d * one[1]), predicted)
-                for j in range(length):
-                    left = trace[j] - predicted[j] / len(distances)
-                    whole[j] += trace[j]
-                    leftover[j] += left
-                    energy += left * left
-            power = whole_power = 0.0
+    for i in range(len(out)):
+        slope, bend, other_slope, other_bend = one[i, 0], one[i, 1], other[i, 0], other[i, 1]
+        if slope == other_slope:
+            continue
+        # The mean trace along the first curve, as far up and down as the second one strays from it.
+        reach = min(int(1.1 * abs(other_slope - slope) + 1.21 * abs(other_bend - bend)) + 1, 2 * margin)
+        mean, top = pilot[: length + 2 * reach + 1], i + 3 * margin
+        clear(mean)
+        for k in range(count):
+            _add_from(wide[k], top - reach + distances[k] * (slope + distances[k] * bend), mean)
+        clear(whole)
+        clear(leftover)
+        energy = 1e-30
+        for k in range(count):
+            d = distances[k]
+            delay = d * (other_slope + d * other_bend)
+            clear(trace)
+            clear(predicted)
+            _add_from(wide[k], top + delay, trace)
+            _add_from(mean, reach + delay - d * (slope + d * bend), predicted)
             for j in range(length):
-                power += leftover[j] ** 2
-                whole_power += whole[j] ** 2
-            if power >= _LEAST_OWN * whole_power:
-                out[column, i] = power / (len(distances) * energy)
+                left = trace[j] - predicted[j] / count
+                whole[j] += trace[j]
+                leftover[j] += left
+                energy += left * left
+        power = whole_power = 0.0
+        for j in range(length):
+            power += leftover[j] * leftover[j]
+            whole_power += whole[j] * whole[j]
+        if power >= _LEAST_OWN * whole_power:
+            out[i] = power / (count * energy)
 
 
 @kernel

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...compute.compiled import in_parallel, kernel
+from ...compute.compiled import clear, in_parallel, kernel
 from ...data.arrays import Array
 from ...data.gather import Gather
 from ..vectors import WINDOW, add_window
@@ -74,7 +74,8 @@ class Refinement:
                 space = work, sums, np.empty((_TERMS + 1, _TERMS + 1)), np.empty(_TERMS), np.empty(_TERMS)
                 _refine(
                     column,
-                    padded,
+                    padded.ravel(),
+                    padded.shape[1],
                     rows,
                     d,
                     h2,
@@ -96,7 +97,8 @@ class Refinement:
 @kernel
 def _refine(
     column: int,
-    padded: Array,
+    samples: Array,
+    length: int,
     rows: Array,
     distances: Array,
     squares: Array,
@@ -116,7 +118,10 @@ def _refine(
     found: Array,
     out: Array,
 ) -> None:
-    """One column, from the traces in `rows`, with their d and h². The five arrays before `found` are work space."""
+    """One column, from the traces in `rows`, with their d and h². `samples` holds all traces, each of this `length`.
+
+    The five arrays before `found` are work space.
+    """
     count = 0
     for i in range(len(times)):
         if times[i] <= 0 or not wanted[column, i]:
@@ -129,10 +134,8 @@ def _refine(
         for k in range(_TERMS):
             trial[k] = found[k, column, i] if k < 3 else 0
         for turn in range(iterations + 1):
-            _operator(
-                distances[:count], squares, times[i], times[0], padded.shape[1] - WINDOW - 2, trial, work
-            )
-            live, shared = _moments(padded, rows[:count], work, sums)
+            _operator(distances[:count], squares, times[i], times[0], length - WINDOW - 2, trial, work)
+            live, shared = _moments(samples, length, rows[:count], work, sums)
             value = _semblance(sums, taper, max(live, fewest)) * min(shared / _LEAST_SHARED, 1)
             if turn and value <= out[column, i]:
                 break
@@ -169,15 +172,15 @@ def _operator(
 
 
 @kernel
-def _moments(padded: Array, rows: Array, work: Array, sums: Array) -> tuple[int, float]:
+def _moments(samples: Array, length: int, rows: Array, work: Array, sums: Array) -> tuple[int, float]:
     """The windows' sum, their sums weighted by each derivative, and their energy.
 
     Gives the number of live traces, and the share of them that hold the energy: (Σ e)² / (N Σ e²). The first
     row of `work` becomes 1 for those, and 0 for the others.
     """
-    sums[:] = 0
+    for row in range(len(sums)):
+        clear(sums[row])
     live, count, energy, squared = work[0], 0, 0.0, 1e-100
-    samples, length = padded.ravel(), padded.shape[1]
     for j in range(len(rows)):
         place = live[j]
         sample = np.uint32(max(place, np.float32(0)))
@@ -218,7 +221,7 @@ def _semblance(sums: Array, taper: Array, count: float) -> float:
 def _step(sums: Array, normal: Array, taper: Array, period: float, change: Array) -> bool:
     """The change of the coefficients. False once it is too small to matter."""
     count, sharpness = normal[0, 0], 1e-30
-    change[:] = 0
+    clear(change)
     for k in range(1, WINDOW - 1):
         slope = 0.5 * (sums[0, k + 1] - sums[0, k - 1]) / count
         sharpness += taper[k] * slope * slope

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...compute.compiled import in_parallel, kernel
+from ...compute.compiled import clear, in_parallel, kernel
 from ...data.arrays import Array
 from ...data.gather import Gather
 from ..coherence import semblance
@@ -90,21 +90,22 @@ def best_operators(
     padded = np.pad(section.data, ((0, 0), (margin + half, margin + half + 1)))
     chosen = np.zeros((1 + _CANDIDATES, len(ranges), section.n_samples), np.int32)
     places, ranks = (x / aperture, centres / aperture), np.searchsorted(edge_slopes, trials[:, 0])
-    in_parallel(
-        _scan,
-        len(ranges),
-        padded,
-        *places,
-        ranges,
-        shifts,
-        ranks,
-        len(edge_slopes),
-        ends,
-        margin,
-        half,
-        chosen,
-        grain=1,
-    )
+
+    def some_columns(start: int, stop: int) -> None:
+        sums, windows = np.empty((2, 3, section.n_samples + 2 * half), np.float32)
+        for column in range(start, stop):
+            near, own = slice(*ranges[column]), chosen[0, column]
+            d = np.clip(places[0][near] - places[1][column], -1.1, 1.1)
+            starts = margin + d * (shifts[:, :1] + d * shifts[:, 1:])
+            best, by_slope = (
+                np.zeros(len(own), np.float32),
+                np.zeros((len(edge_slopes), len(own)), np.float32),
+            )
+            winners = np.zeros(by_slope.shape, np.int32)
+            _scan(padded[near], starts, ranks, ends, sums, windows, best, own, by_slope, winners)
+            chosen[1:, column] = _second_peaks(by_slope, winners, ranks, own)
+
+    in_parallel(some_columns, len(ranges), grain=1)
     slopes, bends = (trials / [aperture, aperture**2 / 2]).astype(np.float32).T
     best, belief = best_crossings(padded, *places, ranges, shifts.astype(np.float32)[chosen], margin, half)
     chosen = np.array([chosen[0], np.take_along_axis(chosen, best[np.newaxis], axis=0)[0]])
@@ -113,77 +114,72 @@ def best_operators(
 
 @kernel
 def _scan(
-    start: int,
-    stop: int,
     padded: Array,
-    x: Array,
-    centres: Array,
-    ranges: Array,
-    trials: Array,
+    starts: Array,
     ranks: Array,
-    slopes: int,
     ends: Array,
-    margin: int,
-    half: int,
-    chosen: Array,
+    sums: Array,
+    windows: Array,
+    best: Array,
+    best_trial: Array,
+    by_slope: Array,
+    trial_by_slope: Array,
 ) -> None:
-    """The trials of the first operator and of the candidates for the second. `ranks` orders them by slope."""
-    n = chosen.shape[2]
-    sums, windows = np.empty((3, n + 2 * half), np.float32), np.empty((3, n), np.float32)
+    """At each time, the highest semblance and each slope's highest two-sided one, with their trials.
+
+    Trace k is read from the sample `starts[trial, k]` on. `ranks` order the trials by slope. `sums` and `windows`
+    are work space.
+    """
     left, right, energy = sums[0], sums[1], sums[2]
     together, apart, energies = windows[0], windows[1], windows[2]
-    best, by_slope, trial_by_slope = (
-        np.empty(n, np.float32),
-        np.empty((slopes, n), np.float32),
-        np.zeros((slopes, n), np.int32),
+    n_traces, lags = len(padded), len(left) - len(best) + 1
+    balance = np.float32(n_traces // 2 / ((n_traces + 1) // 2))  # the left wing may have one trace more
+    for trial in range(len(starts)):
+        count = ends[trial]
+        for row in range(3):
+            clear(sums[row, : count + lags - 1])
+            clear(windows[row, :count])
+        for k in range(n_traces):
+            first = int(starts[trial, k])
+            share, early, late = (
+                np.float32(starts[trial, k] - first),
+                padded[k, first:],
+                padded[k, first + 1 :],
+            )
+            wing = left if 2 * k < n_traces else right
+            for i in range(count + lags - 1):
+                value = early[i] + share * (late[i] - early[i])
+                wing[i] += value
+                energy[i] += value * value
+        for i in range(count + lags - 1):
+            both, difference = left[i] + right[i], balance * left[i] - right[i]
+            left[i], right[i] = both * both, difference * difference
+        for row in range(3):
+            window = windows[row]
+            for lag in range(lags):
+                lagged = sums[row, lag:]
+                for i in range(count):
+                    window[i] += lagged[i]
+        scores, winners = by_slope[ranks[trial]], trial_by_slope[ranks[trial]]
+        for i in range(count):
+            over = np.float32(1) / (energies[i] + np.float32(1e-20))
+            value, two_sided = together[i] * over, (together[i] - np.float32(2) * apart[i]) * over
+            best_trial[i] = trial if value > best[i] else best_trial[i]
+            best[i] = value if value > best[i] else best[i]
+            winners[i] = trial if two_sided > scores[i] else winners[i]
+            scores[i] = two_sided if two_sided > scores[i] else scores[i]
+
+
+def _second_peaks(by_slope: Array, trial_by_slope: Array, ranks: Array, first: Array) -> Array:
+    """At each time, the trials of the highest peaks along the slopes, away from the first operator's slope."""
+    inner, heights = by_slope[1:-1], np.zeros_like(by_slope)
+    heights[1:-1] = inner * (inner >= np.maximum(by_slope[:-2], by_slope[2:]))
+    heights *= (
+        np.abs(np.arange(len(heights))[:, np.newaxis] - ranks[first]) >= DISTINCT_PERIODS * STEPS_PER_PERIOD
     )
-    for column in range(start, stop):
-        first, last, own = ranges[column, 0], ranges[column, 1], chosen[0, column]
-        best[:], by_slope[:] = 0, 0
-        for trial in range(len(trials)):
-            count = ends[trial]
-            sums[:, : count + 2 * half], windows[:, :count] = 0, 0
-            for other in range(first, last):
-                d = min(max(x[other] - centres[column], -1.1), 1.1)
-                shift = margin + d * (trials[trial, 0] + d * trials[trial, 1])
-                share = np.float32(shift - int(shift))
-                early, late = padded[other, int(shift) :], padded[other, int(shift) + 1 :]
-                wing = left if 2 * other < first + last else right
-                for i in range(count + 2 * half):
-                    value = early[i] + share * (late[i] - early[i])
-                    wing[i] += value
-                    energy[i] += value * value
-            # Of an odd number of traces, the left wing has one more.
-            balance = np.float32((last - first) // 2 / ((last - first + 1) // 2))
-            for i in range(count + 2 * half):
-                left[i], right[i] = (left[i] + right[i]) ** 2, (balance * left[i] - right[i]) ** 2
-            for row in range(3):
-                window = windows[row]
-                for lag in range(2 * half + 1):
-                    lagged = sums[row, lag:]
-                    for i in range(count):
-                        window[i] += lagged[i]
-            scores, winners = by_slope[ranks[trial]], trial_by_slope[ranks[trial]]
-            for i in range(count):
-                over = np.float32(1) / (energies[i] + np.float32(1e-20))
-                value, two_sided = together[i] * over, (together[i] - np.float32(2) * apart[i]) * over
-                own[i] = trial if value > best[i] else own[i]
-                best[i] = max(best[i], value)
-                winners[i] = trial if two_sided > scores[i] else winners[i]
-                scores[i] = max(scores[i], two_sided)
-        _second_peaks(by_slope, trial_by_slope, ranks, own, chosen[1:, column])
-
-
-@kernel
-def _second_peaks(by_slope: Array, trial_by_slope: Array, ranks: Array, first: Array, others: Array) -> None:
-    """At each time, the highest peaks along the slopes that are distinct from the first operator's slope."""
-    heights = np.empty(len(others), np.float32)
-    for i in range(len(first)):
-        heights[:], others[:, i] = _LEAST_CROSSING, first[i]
-        for rank in range(1, len(by_slope) - 1):
-            height = by_slope[rank, i]
-            is_peak = height >= max(by_slope[rank - 1, i], by_slope[rank + 1, i], _LEAST_CROSSING)
-            if is_peak and abs(rank - ranks[first[i]]) >= DISTINCT_PERIODS * STEPS_PER_PERIOD:
-                lowest = heights.argmin()
-                if height > heights[lowest]:
-                    heights[lowest], others[lowest, i] = height, trial_by_slope[rank, i]
+    times, found = np.arange(len(first)), []
+    for _ in range(_CANDIDATES):
+        highest = heights.argmax(axis=0), times
+        found.append(np.where(heights[highest] > _LEAST_CROSSING, trial_by_slope[highest], first))
+        heights[highest] = 0
+    return np.array(found)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
-from ...compute.compiled import copy_into, in_parallel, kernel
+from ...compute.compiled import allocating_kernel, copy_into, in_parallel
 from ...data.arrays import Array
 from ...data.errors import SeisnbError
 from ...data.gather import Gather
@@ -142,7 +142,7 @@ def adaptive_decon(
     return finished(gather, out, keep_level)
 
 
-@kernel
+@allocating_kernel
 def _design_alone(
     segments: Array, groups: Array, width: int, gap: int, prewhitening: float, filters: Array
 ) -> None:
@@ -151,7 +151,7 @@ def _design_alone(
         design_wiener(segments[groups[row, 0]], width, gap, prewhitening, r, filters[row, 0])
 
 
-@kernel
+@allocating_kernel
 def _design_together(
     segments: Array, groups: Array, width: int, gap: int, prewhitening: float, filters: Array
 ) -> None:
@@ -176,7 +176,7 @@ def _design_together(
         solve_block_toeplitz(r, gap, length, filters[row])
 
 
-@kernel
+@allocating_kernel
 def _add_errors(
     past: Array, groups: Array, filters: Array, gap: int, first: int, weights: Array, totals: Array
 ) -> None:

@@ -7,7 +7,7 @@ as prewhitening that nobody asked for.
 
 import numpy as np
 
-from ...compute.compiled import copy_into, kernel
+from ...compute.compiled import allocating_kernel, copy_into, kernel
 from ...data.arrays import Array
 
 SLACK = 4  # `correlate` and `subtract_convolved` work on several lags at a time, and read this far beyond
@@ -64,7 +64,7 @@ def subtract_convolved(past: Array, origin: int, coefficients: Array, out: Array
             out[t] -= c0 * x0[t] + c1 * x1[t] + c2 * x2[t] + c3 * x3[t]
 
 
-@kernel
+@allocating_kernel
 def solve_toeplitz(r: Array, wanted: Array, out: Array) -> None:
     """Solve Σ_j r[|i − j|] out[j] = wanted[i]. If rounding makes it singular, the rest of `out` is zero."""
     n = len(out)
@@ -131,7 +131,7 @@ def _substitute(lower: Array, right: Array) -> None:
                 right[k, case] -= lower[i, k] * total
 
 
-@kernel
+@allocating_kernel
 def solve_block_toeplitz(r: Array, gap: int, n: int, out: Array) -> None:
     """The filters `out[channel, :n]` that predict channel 0 from every channel's samples gap + k earlier.
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 
-from ...compute.compiled import copy_into, in_parallel, kernel
+from ...compute.compiled import allocating_kernel, copy_into, in_parallel, kernel
 from ...data.arrays import Array
 from ...data.gather import Gather
 from ...data.parameters import Needs, Param, step
@@ -198,7 +198,7 @@ def _fit(x: Array, length: int, norm: _Norm, joint: bool, iterations: int) -> Ar
     return filters
 
 
-@kernel
+@allocating_kernel
 def _causal(x: Array, filters: Array) -> Array:
     """x less its prediction from the past. Its ends must be zeros, for longer than the filter."""
     out, length = x.copy(), len(filters) // 2
@@ -206,7 +206,7 @@ def _causal(x: Array, filters: Array) -> Array:
     return out
 
 
-@kernel
+@allocating_kernel
 def _anticausal(x: Array, filters: Array) -> Array:
     out, length = x.copy(), len(filters) // 2
     backwards = np.empty(length)
@@ -235,7 +235,7 @@ def _weigh(error: Array, split: int, p: float, prewhitening: float, weights: Arr
     return cost
 
 
-@kernel
+@allocating_kernel
 def _descend(
     x: Array, filters: Array, first: int, last: int, p: float, prewhitening: float, iterations: int
 ) -> float:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from ...compute.compiled import copy_into, in_parallel, kernel
+from ...compute.compiled import allocating_kernel, clear, copy_into, in_parallel, kernel
 from ...data.arrays import Array
 from ...data.gather import Gather
 from ...data.parameters import Param, step
@@ -170,9 +170,7 @@ def predict_errors(
 @kernel
 def _cut_out(trace: Array, first: int, last: int, segment: Array) -> None:
     copy_into(segment, trace[first:last])
-    rest = segment[last - first :]
-    for t in range(len(rest)):
-        rest[t] = 0
+    clear(segment[last - first :])
 
 
 @kernel
@@ -264,7 +262,7 @@ def autocorrelation(
     return gather.with_data(out, t0=0.0)
 
 
-@kernel
+@allocating_kernel
 def _autocorrelate(start: int, stop: int, data: Array, windows: Array, out: Array) -> None:
     segment, lags = np.empty(data.shape[1] + out.shape[1] + SLACK), np.empty(out.shape[1])
     for trace in range(start, stop):

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from ...compute.compiled import copy_into, in_parallel, kernel
+from ...compute.compiled import allocating_kernel, copy_into, in_parallel, kernel
 from ...compute.engine import chunks, engine, later
 from ...compute.progress import sharing
 from ...data.arrays import Array
@@ -193,16 +193,17 @@ def _error_filters(lags: Array) -> Array:
     """The prediction-error filter (1, −h₁, …) of each row of autocorrelation."""
     filters = np.ones(lags.shape)
     in_parallel(_solve_rows, len(lags), np.ascontiguousarray(lags), filters, grain=256)
+    filters[:, 1:] *= -1
     return filters
 
 
 @kernel
 def _solve_rows(start: int, stop: int, lags: Array, filters: Array) -> None:
     for row in range(start, stop):
-        solve_toeplitz(lags[row], -lags[row, 1:], filters[row, 1:])
+        solve_toeplitz(lags[row], lags[row, 1:], filters[row, 1:])
 
 
-@kernel
+@allocating_kernel
 def _apply(start: int, stop: int, data: Array, filters: Array, out: Array) -> None:
     margin = filters.shape[1] + SLACK
     past, result = np.zeros(margin + data.shape[1]), np.empty(data.shape[1])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...compute.compiled import in_parallel, kernel
+from ...compute.compiled import allocating_kernel, in_parallel, kernel
 from ...data.arrays import Array
 from ...data.errors import SeisnbError
 from ...data.grid import Grid
@@ -125,7 +125,7 @@ def _trace_rays(
         _trace(field, frame, x[ray], slowness[ray], times, out[ray])
 
 
-@kernel
+@allocating_kernel
 def _trace_fans(
     start: int,
     stop: int,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...compute.compiled import in_parallel, kernel
+from ...compute.compiled import allocating_kernel, in_parallel, kernel
 from ...data.arrays import Array
 from ...data.errors import SeisnbError
 from ...data.gather import Gather
@@ -164,7 +164,7 @@ def _window(point: Array, table: Array, ends: Array, dt: float, aperture: float,
     return bool(size > 0)
 
 
-@kernel
+@allocating_kernel
 def _measure(
     start: int,
     stop: int,
@@ -205,7 +205,7 @@ def _measure(
             means[point, i] = total[i] / max(count, 1)
 
 
-@kernel
+@allocating_kernel
 def _bin(
     start: int,
     stop: int,

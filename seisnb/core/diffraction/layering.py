@@ -5,7 +5,7 @@ All is in traces and samples. An event at sample j of trace i is `slopes[i, j]` 
 
 import numpy as np
 
-from ...compute.compiled import in_parallel, kernel
+from ...compute.compiled import allocating_kernel, in_parallel, kernel
 from ...data.arrays import Array
 from .windows import TINY, local_mean, usual_level
 
@@ -100,7 +100,7 @@ def peak_places(values: Array) -> Array:
     return best[0] + np.clip(0.5 * (before - after) / bend, -1, 1)
 
 
-@kernel
+@allocating_kernel
 def _fit(
     start: int,
     stop: int,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...compute.compiled import kernel
+from ...compute.compiled import allocating_kernel
 from ...data.arrays import Array
 from ..filters import apply_response
 from .curves import smooth_curve
@@ -74,7 +74,7 @@ def rises(data: Array, period: float) -> Array:
     return np.log(_ratios(power, past, before, after))
 
 
-@kernel
+@allocating_kernel
 def _ratios(power: Array, past: Array, before: int, after: int) -> Array:
     """The mean power of `after` cells from each one on, over that of the `before` cells ahead of it."""
     n = power.shape[1]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...compute.compiled import kernel
+from ...compute.compiled import allocating_kernel
 from ...data.arrays import Array
 
 
@@ -13,7 +13,7 @@ def best_path(scores: Array, stiffness: float | Array, trend: Array | None = Non
     return _best_path(np.ascontiguousarray(scores, float), costs, steps.astype(np.int64))
 
 
-@kernel
+@allocating_kernel
 def _best_path(scores: Array, stiffness: Array, steps: Array) -> Array:
     n_rows, n = scores.shape
     came_from = np.zeros((n_rows, n), np.int32)

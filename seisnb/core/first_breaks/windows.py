@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...compute.compiled import kernel
+from ...compute.compiled import allocating_kernel
 from ...data.arrays import Array
 from ...data.auxiliary import DEAD, DUMMY
 from ...data.traces import Traces, take
@@ -41,7 +41,7 @@ def windows(data: Array, places: Array, lags: Array) -> Array:
     return _windows(np.ascontiguousarray(data, np.float32), np.array(places, float), np.array(lags, float))
 
 
-@kernel
+@allocating_kernel
 def _windows(data: Array, places: Array, lags: Array) -> Array:
     """Cubic (Catmull-Rom) interpolation. `read_between_samples` copies whole traces, too slow for many short pieces."""
     last = data.shape[1] - 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...compute.compiled import in_parallel, kernel, thread_count
+from ...compute.compiled import allocating_kernel, in_parallel, kernel, thread_count
 from ...compute.progress import advance
 from ...data.arrays import Array
 from ...data.gather import Gather
@@ -103,7 +103,7 @@ def _cross_at_once(spectrum: Array, cutoffs: Array, thickness: float) -> Array:
     return lags.astype(np.float32)
 
 
-@kernel
+@allocating_kernel
 def _continue_down(
     start: int,
     stop: int,

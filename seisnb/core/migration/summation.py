@@ -89,41 +89,47 @@ def add_diffractions(gather: Gather, inputs: Inputs, gains: Array, operator: Ope
     block = max(_COPIES_SAMPLES // (n_copies * gather.n_samples), _TRACES_IN_CACHE)
     columns = np.argsort(np.arange(len(operator.x)) // _RUN % _HANDS, kind="stable")
     live = np.flatnonzero(gather.data.any(axis=1))
-    sampling = gather.t0, gather.dt
+    so_far = np.maximum.accumulate(operator.widest, axis=1)
+    drifts = len(operator.drift) > 1 or bool(operator.drift.any())
+
+    def some_columns(start: int, stop: int, copies: Array, own: Inputs) -> None:
+        room = images.shape[2] + LANES
+        space = *np.zeros((3, room), np.float32), np.zeros(room, np.uint32)
+        sampling = gather.t0, gather.dt
+        _sum(columns[start:stop], operator, so_far, drifts, copies, own, gains, sampling, space, images)
+
     for first in range(0, len(live), block):
         advance(first / len(live))
         some = live[first : first + block]
         copies = filtered_copies(gather.data[some], gather.dt, n_copies)
-        arguments = columns, operator, copies, inputs.take(some), gains, sampling, images
-        in_parallel(_sum, len(columns), *arguments, grain=1)
+        in_parallel(some_columns, len(columns), copies, inputs.take(some), grain=1)
 
 
 @kernel
-def _row(table: Array, column: int) -> Array:
-    return table[min(column, len(table) - 1)]
+def _row(table: Array, column: int) -> int:
+    return column if len(table) > 1 else 0
 
 
 @kernel
 def _sum(
-    start: int,
-    stop: int,
     columns: Array,
     operator: Operator,
+    widest_so_far: Array,
+    drifts: bool,
     copies: Array,
     inputs: Inputs,
     gains: Array,
     sampling: tuple[float, float],
+    space: tuple[Array, ...],
     images: Array,
 ) -> None:
-    room = images.shape[2] + LANES
-    weights, places = np.zeros(room, np.float32), np.zeros(room, np.float32)
-    steepness, indices = np.zeros(room, np.float32), np.zeros(room, np.uint32)
-    drifts = len(operator.drift) > 1 or bool(operator.drift.any())
+    """`widest_so_far` is the running maximum of `operator.widest`: above it, all of a trace is muted."""
+    weights, places, steepness, indices = space
     for first in range(0, len(copies), _TRACES_IN_CACHE):
         last = min(first + _TRACES_IN_CACHE, len(copies))
-        for column in columns[start:stop]:
+        for column in columns:
             begin, end = _samples_reached(operator, column, inputs, first, last, drifts, sampling)
-            widest = _row(operator.widest, column)
+            widest = widest_so_far[_row(widest_so_far, column)]
             for trace in range(first, last):
                 top = begin
                 while top + LANES < end and widest[top + LANES] < inputs.half_offset[trace]:
@@ -151,11 +157,14 @@ def _samples_reached(
 ) -> tuple[int, int]:
     """The range of a column's samples outside which these traces are beyond the reach, or have ended."""
     apex, time, speed = (
-        _row(operator.apex, column),
-        _row(operator.time, column),
-        _row(operator.velocity, column),
+        operator.apex[_row(operator.apex, column)],
+        operator.time[_row(operator.time, column)],
+        operator.velocity[_row(operator.velocity, column)],
     )
-    centre, reach = _row(operator.centre, column), _row(operator.reach, column)
+    centre, reach = (
+        operator.centre[_row(operator.centre, column)],
+        operator.reach[_row(operator.reach, column)],
+    )
     nearest, slack, latest = np.inf, 0.0, 0.0
     for trace in range(first, last):
         nearest = min(nearest, abs(inputs.midpoint[trace] - operator.x[column]))
@@ -188,11 +197,11 @@ def _window(
     """Start `weights` with how far inside each sample's aperture the trace lies."""
     one, zero = np.float32(1), np.float32(0)
     centre, reach, drift = (
-        _row(operator.centre, column),
-        _row(operator.reach, column),
-        _row(operator.drift, column),
+        operator.centre[_row(operator.centre, column)],
+        operator.reach[_row(operator.reach, column)],
+        operator.drift[_row(operator.drift, column)],
     )
-    widest, gain = _row(operator.widest, column), gains[inputs.gain_row[trace]]
+    widest, gain = operator.widest[_row(operator.widest, column)], gains[inputs.gain_row[trace]]
     across, h = np.float32(inputs.midpoint[trace] - operator.x[column]), np.float32(inputs.half_offset[trace])
     sharpness, scale = np.float32(1 / operator.fade), np.float32(inputs.share[trace] / np.sqrt(2 * np.pi))
     for i in range(*span):
@@ -224,9 +233,9 @@ def _trace_rays(
     """
     half, zero = np.float32(0.5), np.float32(0)
     apex, time, speed = (
-        _row(operator.apex, column),
-        _row(operator.time, column),
-        _row(operator.velocity, column),
+        operator.apex[_row(operator.apex, column)],
+        operator.time[_row(operator.time, column)],
+        operator.velocity[_row(operator.velocity, column)],
     )
     across, h = inputs.midpoint[trace] - operator.x[column], inputs.half_offset[trace]
     source, receiver = np.float32(across - h), np.float32(across + h)

@@ -35,7 +35,12 @@ def multiply_bands(left: Band, right: Band, n_lags: int) -> None:
     needs n_lags more rows than `left`, and the last row of `left.spectra` is work space.
     """
     parts = [(each.spectra.view(np.float32), each.rows, each.weights) for each in (left, right)]
-    in_parallel(_multiply, len(left.spectra), *parts[0], *parts[1], n_lags, grain=1)
+
+    def some_tiles(start: int, stop: int) -> None:
+        space = [np.empty((each.rows.size, 2 * TILE), np.float32) for each in (left, right)]
+        _multiply(start, stop, *parts[0], *parts[1], n_lags, *space)
+
+    in_parallel(some_tiles, len(left.spectra), grain=1)
 
 
 @kernel
@@ -49,11 +54,12 @@ def _multiply(
     right_rows: Array,
     right_weights: Array,
     n_lags: int,
+    x: Array,
+    y: Array,
 ) -> None:
+    """`x` and `y` are work space for one tile of either band."""
     (count, width), spare = left_rows.shape, left.shape[1] - 1
     shift = 2 * n_lags + 1 - width
-    x = np.empty((left_rows.size, 2 * TILE), np.float32)
-    y = np.empty((right_rows.size, 2 * TILE), np.float32)
     for tile in range(start, stop):
         out = left[tile]
         _lay_out(out, left_rows, left_weights, x)

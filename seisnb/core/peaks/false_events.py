@@ -1,9 +1,13 @@
 """Peaks that are no reflections: first arrivals, ground roll, and noise ahead of them."""
 
+import functools
+from collections.abc import Callable
+
 import numpy as np
 
 from ...compute.compiled import kernel
 from ...data.arrays import Array
+from ...data.gather import Gather
 from ..coherence import Spectrum
 from .finding import Peaks
 
@@ -59,86 +63,62 @@ def _straight(peaks: Peaks, spectrum: Spectrum) -> Array:
     for i, count in enumerate(counts):
         chosen = np.linspace(0, count - 1, min(count, _MOST_TRACES)).astype(int)
         straight[i] = _follows_a_line(
-            gather.data,
-            live[chosen],
+            functools.partial(_agreements, gather, live[chosen], period),
             offsets[chosen] / peaks.velocities[i] / gather.dt,
             peaks.times[i] / gather.dt,
             max(int(np.searchsorted(offsets[chosen], mutes[i], "right")), 1),
-            gather.t0 / gather.dt,
             period,
-            np.empty((3, len(chosen))),
-            np.empty((2, 2 * int(period / 2 + 1.5) + 1)),
         )
     return straight
 
 
-@kernel
 def _follows_a_line(
-    data: Array,
-    traces: Array,
-    x: Array,
-    apex: float,
-    unmuted: int,
-    first_time: float,
-    period: float,
-    paths: Array,
-    windows: Array,
+    agreements: Callable[[Array], Array], x: Array, apex: float, unmuted: int, period: float
 ) -> bool:
-    """For the hyperbola t² = apex² + x², where the times and the ascending x = offset / velocity are in samples.
-
-    `paths` and `windows` are work space; the latter is as long as the window that is compared.
-    """
-    n, hyperbola, line, best_line = len(x), paths[0], paths[1], paths[2]
-    for k in range(n):
-        hyperbola[k] = np.sqrt(apex**2 + x[k] ** 2) - first_time
-    gentlest, steepest = x[0] / (hyperbola[0] + first_time), x[-1] / (hyperbola[-1] + first_time)
-    if unmuted == n and (steepest - gentlest) * (x[-1] - x[0]) < 2 * period:
+    """For the hyperbola t² = apex² + x², where the times and the ascending x = offset / velocity are in samples."""
+    hyperbola = np.hypot(apex, x)
+    gentlest, steepest = x[[0, -1]] / np.maximum(hyperbola[[0, -1]], 1e-9)
+    if unmuted == len(x) and (steepest - gentlest) * (x[-1] - x[0]) < 2 * period:
         return False  # the hyperbola itself is within a quarter period of a line
     # A few traces agree with a line that crosses the hyperbola, as well as with one that touches it.
     slack = min(period / max(x[unmuted - 1] - x[0], 1e-9), _MOST_SLACK)
     gentlest, steepest = gentlest - slack, steepest + slack
-    slopes, best = int(min(4 * (steepest - gentlest) * (x[-1] - x[0]) / period + 2, _MOST_SLOPES)), -1.0
-    for quarter in range(1, 4):
-        touching = quarter * unmuted // 4
-        for trial in range(slopes):
-            slope = gentlest + (steepest - gentlest) * trial / (slopes - 1)
-            for k in range(n):
-                line[k] = hyperbola[touching] + slope * (x[k] - x[touching])
-            found = _agreement(data, traces, line, windows)
-            if found > best:
-                best, best_line, line = found, line, best_line
-    curved = _agreement(data, traces[:unmuted], hyperbola, windows)
-    if best < _STRAIGHTER * max(curved, _agreement(data, traces, hyperbola, windows)) + 1:
+    count = int(min(4 * (steepest - gentlest) * (x[-1] - x[0]) / period + 2, _MOST_SLOPES))
+    slopes = np.linspace(gentlest, steepest, count)
+    touching = np.arange(1, 4) * unmuted // 4
+    lines = np.concatenate([hyperbola[k] + np.outer(slopes, x - x[k]) for k in touching])
+    found, within_mute = agreements(lines), np.arange(len(x)) < unmuted
+    apart = within_mute & (np.abs(lines[found.argmax()] - hyperbola) > period)
+    whole, curved, beyond = agreements(
+        np.where([np.ones_like(apart), within_mute, apart], hyperbola, -np.inf)
+    )
+    if found.max() < _STRAIGHTER * max(curved, whole) + 1:
         return False
     # A reflection that only crosses the straight event goes on beyond it.
-    apart = unmuted
-    for k in range(unmuted):
-        if abs(best_line[k] - hyperbola[k]) <= period:
-            hyperbola[k] = -1
-            apart -= 1
-    expected = 1 + (curved - 1) * apart / unmuted
-    return _agreement(data, traces[:unmuted], hyperbola, windows) < max(_GOES_ON * expected, _SIGNIFICANT)
+    expected = 1 + (curved - 1) * apart.sum() / unmuted
+    return bool(beyond < max(_GOES_ON * expected, _SIGNIFICANT))
+
+
+def _agreements(gather: Gather, traces: Array, period: float, paths: Array) -> Array:
+    """Fold × semblance along each row of times in samples, where it is inside the record. Each trace counts alike."""
+    sums, live = np.zeros((len(paths), 2 * int(period / 2 + 1.5) + 1)), np.zeros(len(paths))
+    _add_windows(gather.data, traces, paths - gather.t0 / gather.dt, np.empty(sums.shape[1]), sums, live)
+    return (sums**2).sum(axis=1) / np.maximum(live, 1)
 
 
 @kernel
-def _agreement(data: Array, traces: Array, path: Array, windows: Array) -> float:
-    """Fold × semblance along a path of sample numbers, where it is inside the record. Each trace counts alike."""
-    window, total, half, live = windows[0], windows[1], windows.shape[1] // 2, 0
-    for i in range(len(total)):
-        total[i] = 0
-    for k in range(len(traces)):
-        if not half <= path[k] < data.shape[1] - half - 1:
-            continue
-        samples, fraction, energy = data[traces[k], int(path[k]) - half :], path[k] - int(path[k]), 0.0
-        for i in range(len(window)):
-            window[i] = (1 - fraction) * samples[i] + fraction * samples[i + 1]
-            energy += window[i] ** 2
-        if energy > 0:
-            live += 1
-            scale = 1 / np.sqrt(energy)
+def _add_windows(data: Array, traces: Array, paths: Array, window: Array, sums: Array, live: Array) -> None:
+    half = len(window) // 2
+    for path in range(len(paths)):
+        for k in range(len(traces)):
+            place = paths[path, k]
+            if not half <= place < data.shape[1] - half - 1:
+                continue
+            samples, fraction, energy = data[traces[k], int(place) - half :], place - int(place), 0.0
             for i in range(len(window)):
-                total[i] += scale * window[i]
-    power = 0.0
-    for value in total:
-        power += value**2
-    return power / max(live, 1)
+                window[i] = (1 - fraction) * samples[i] + fraction * samples[i + 1]
+                energy += window[i] * window[i]
+            if energy > 0:
+                live[path] += 1
+                for i in range(len(window)):
+                    sums[path, i] += window[i] / np.sqrt(energy)

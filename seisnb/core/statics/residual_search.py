@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compute.compiled import kernel
+from ...compute.compiled import allocating_kernel, kernel
 from ...compute.progress import advance
 from ...data.arrays import Array
 from .residual_layout import Layout, NullSpace
@@ -165,7 +165,7 @@ def _add_filtered(stack: Array, own: Array, shift: Array) -> None:
             row[f] += part[f] * shift[f]
 
 
-@kernel
+@allocating_kernel
 def _correlate(own: Array, stack: Array, mixing: np.float32) -> tuple[Array, Array]:
     """The cross-spectrum of `own` with the pilots, summed over the CMPs, and its variance by chance.
 

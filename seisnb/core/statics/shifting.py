@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...compute.compiled import copy_into, in_parallel, kernel
+from ...compute.compiled import allocating_kernel, copy_into, in_parallel, kernel
 from ...data.arrays import Array
 from ...data.errors import warn
 from ...data.gather import Gather
@@ -27,7 +27,7 @@ def shifted_samples(gather: Gather, shifts: Array) -> Array:
     return out
 
 
-@kernel
+@allocating_kernel
 def _shift(
     start: int, stop: int, data: Array, shifts: Array, table: Array, out: Array, counts: Array
 ) -> None:

@@ -175,8 +175,9 @@ def _draw_wiggles(swings: Array, bases: Array, fill: bool, ink: Array) -> None:
     for trace in range(len(bases)):
         base = bases[trace]
         for row in range(height):
-            within = swings[trace, max(row * per_row - 1, 0) : (row + 1) * per_row]
-            left, right = base + within.min() - 0.4, base + within.max() + 0.4
+            left, right = np.inf, -np.inf
+            for swing in swings[trace, max(row * per_row - 1, 0) : (row + 1) * per_row]:
+                left, right = min(left, base + swing - 0.4), max(right, base + swing + 0.4)
             # A flat stroke spreads its ink over many pixels, so each gets less.
             weight = max(0.45, min(1.0, 2.0 / (right - left)))
             for column in range(max(int(left), 0), min(int(right) + 1, width)):
