@@ -29,6 +29,7 @@ from . import top_bar
 from .addresses import in_plain_voila
 from .file_chooser import FileChooser
 from .kit.controls import button, gap, on_change, put
+from .kit.first_page import untold
 from .kit.markup import show, stylesheet, text
 from .kit.tool import Tool
 from .registry import APPS, LINE_QUERY, OWN_SAMPLE, AppInfo
@@ -57,6 +58,7 @@ class App(widgets.VBox):
     >>> app = App("velocity")
     """
 
+    @untold()
     def __init__(self, name: str, pages: Mapping[str, Callable[[Workspace], Tool]] | None = None) -> None:
         warnings.simplefilter("ignore", SeisnbWarning)  # the page lists them; printed, they would clutter it
         if name not in APPS and not pages:
@@ -102,6 +104,10 @@ class App(widgets.VBox):
         for tool in self._tools.values():
             tool._hand_over()
         gc.freeze()  # else the collector walks all that was imported, and stalls a drag for 0.1 s
+
+    def __repr__(self) -> str:
+        """ipywidgets would spell out all the widgets within, at every display."""
+        return f"App({self._info.name!r})"
 
     def _start(self) -> None:
         load_steps(filter(None, os.environ.get("SEISNB_STEPS", "").split(os.pathsep)))

@@ -35,8 +35,12 @@ def chromium():
         browser.close()
 
 
-def new_page(browser, errors):
-    page = browser.new_context(viewport={"width": 1366, "height": 768}).new_page()
+def new_profile(browser):
+    return browser.new_context(viewport={"width": 1366, "height": 768})
+
+
+def new_page(browser, errors, profile=None):
+    page = (profile or new_profile(browser)).new_page()
     page.set_default_timeout(40_000)
     page.on("pageerror", lambda error: errors.append(str(error)))
     return page

@@ -30,51 +30,49 @@ def continuity(section, start, end, apart):
     return np.mean(traces[apart:] * traces[:-apart])
 
 
-def test_a_vibroseis_line_of_82_files(page, test_data, tmp_path):
-    with serve(test_data / "field", "--app", "velocity", "--work-folder", tmp_path) as server:
-        page.goto(server.address)
-        report = open_folder(page, "forge_301")
-        assert "13,202 are seismic" in report
-        Plot(page, "spectrum").wait()
-        press(page, "Geometry")
-        for name in ("moveout", "map"):
-            Plot(page, name).wait()
-        press(page, "Geometry")
-        press(page, "Mutes")
-        gather = Plot(page, "mute-input").wait()
-        for point in (-50, 0.1), (-1000, 0.8), (-3000, 1.8):
-            gather.click(*point)
-        until(lambda: gather.dots() >= 3)
-        press(page, "Velocities")
-        press(page, "Auto-pick the line")
-        until(lambda: "Picked" in message(page), 90)
-        press(page, "Line")
-        Plot(page, "stack").wait()
-        section = saved_stack(page, tmp_path)
+def test_a_vibroseis_line_of_82_files(page, field_server, folder):
+    page.goto(field_server.url("velocity"))
+    report = open_folder(page, "forge_301")
+    assert "13,202 are seismic" in report
+    Plot(page, "spectrum").wait()
+    press(page, "Geometry")
+    for name in ("moveout", "map"):
+        Plot(page, name).wait()
+    press(page, "Geometry")
+    press(page, "Mutes")
+    gather = Plot(page, "mute-input").wait()
+    for point in (-50, 0.1), (-1000, 0.8), (-3000, 1.8):
+        gather.click(*point)
+    until(lambda: gather.dots() >= 3)
+    press(page, "Velocities")
+    press(page, "Auto-pick the line")
+    until(lambda: "Picked" in message(page), 90)
+    press(page, "Line")
+    Plot(page, "stack").wait()
+    section = saved_stack(page, folder)
     west = section[: 2 * len(section) // 3]
     shallow, deep, noise = (continuity(west, start, start + 0.2, 4) for start in (0.5, 0.9, 1.9))
     assert len(section) == 321
     assert shallow > 0.4 and deep > 0.25 and noise < 0.1
 
 
-def test_a_hammer_line_struck_from_both_sides(page, test_data, tmp_path):
-    with serve(test_data / "field", "--app", "velocity", "--work-folder", tmp_path) as server:
-        page.goto(server.address)
-        open_folder(page, "loma_blanca")
-        page.get_by_text("The geometry looks wrong").wait_for()
-        choose(page, ".sn-set-repeats", "subtract every second")
-        page.get_by_text("60 (fldr 1 to 119)").wait_for()
-        for name, typed in {"receiver_spacing": 1, "near_offset": 0.5, "unused_channels": "61-64"}.items():
-            type_into(page, f".sn-set-{name}", typed)
-        press(page, "Apply")
-        spectrum = Plot(page, "spectrum").wait()
-        type_into(page, ".sn-set-fastest", 600)
-        until(lambda: spectrum.visible_range(0)[1] < 700)
-        page.wait_for_timeout(500)
-        spectrum.click(245, 0.15)
-        until(lambda: spectrum.dots() == 1)
-        press(page, "Line")
-        section = saved_stack(page, tmp_path)
+def test_a_hammer_line_struck_from_both_sides(page, field_server, folder):
+    page.goto(field_server.url("velocity"))
+    open_folder(page, "loma_blanca")
+    page.get_by_text("The geometry looks wrong").wait_for()
+    choose(page, ".sn-set-repeats", "subtract every second")
+    page.get_by_text("60 (fldr 1 to 119)").wait_for()
+    for name, typed in {"receiver_spacing": 1, "near_offset": 0.5, "unused_channels": "61-64"}.items():
+        type_into(page, f".sn-set-{name}", typed)
+    press(page, "Apply")
+    spectrum = Plot(page, "spectrum").wait()
+    type_into(page, ".sn-set-fastest", 600)
+    until(lambda: spectrum.visible_range(0)[1] < 700)
+    page.wait_for_timeout(500)
+    spectrum.click(245, 0.15)
+    until(lambda: spectrum.dots() == 1)
+    press(page, "Line")
+    section = saved_stack(page, folder)
     # Where the fold is good, the reflector is the strongest thing between the direct wave and the ground roll.
     middle = sn.crop(section[60:105], 0.09, 0.2)
     assert len(section) == 119
@@ -96,13 +94,12 @@ def test_files_named_on_the_command_line_keep_their_edits_over_a_reload(page, te
     assert [name for name, *_ in stored] == ["9.dat", "10.dat", "12.dat"]
 
 
-def test_a_line_in_feet(page, test_data, tmp_path):
-    with serve(test_data / "field/east_texas.sgy", "--app", "gathers", "--work-folder", tmp_path) as server:
-        page.goto(server.address)
-        gather = Plot(page, "gather").wait()
-        choose(page, ".sn-set-lengths", "feet")
-        page.get_by_text("Offset (ft)").wait_for()
-        gather.hover(3000 * 0.3048, 1)
-        tick = gather.element.locator(".tick text").get_by_text("3000", exact=True)
-        assert abs(tick.bounding_box()["x"] + 14 - gather.at(3000 * 0.3048, 1)[0]) < 6
-        page.locator(".sn-readout").get_by_text("offset 3080 ft").wait_for()
+def test_a_line_in_feet(page, field_server):
+    page.goto(field_server.url("gathers?file=east_texas.sgy"))
+    gather = Plot(page, "gather").wait()
+    choose(page, ".sn-set-lengths", "feet")
+    page.get_by_text("Offset (ft)").wait_for()
+    gather.hover(3000 * 0.3048, 1)
+    tick = gather.element.locator(".tick text").get_by_text("3000", exact=True)
+    assert abs(tick.bounding_box()["x"] + 14 - gather.at(3000 * 0.3048, 1)[0]) < 6
+    page.locator(".sn-readout").get_by_text("offset 3080 ft").wait_for()

@@ -19,76 +19,73 @@ def pick(page, picks):
     return spectrum
 
 
-def test_a_killed_kernel_loses_no_pick(page, tmp_path):
-    with serve("--app", "velocity", cwd=tmp_path) as server:
-        page.goto(server.url("velocity?sample=marine_line.sgy"))
-        pick(page, PICKS[:1])
-        type_into(page, ".sn-set-window", 0.06)
-        type_into(page, ".sn-place", 60)
-        page.get_by_text("Semblance, CMP 60").wait_for()
-        spectrum = Plot(page, "spectrum")
-        for point in PICKS:
-            spectrum.click(*point)
-        until(lambda: spectrum.dots() == 3)
-        spectrum.drag(PICKS[1], (2500, 1.2), release=False)
-        (kernel,) = server.kernels()
-        kernel.kill()
-        page.mouse.up()
-        page.click("#sn-alert")
-        page.wait_for_selector("#sn-alert", state="detached")
-        until(lambda: spectrum.wait().dots() == 3)
-        assert page.locator(".sn-set-window input:visible").input_value() == "0.06"
-    field = sn.read_project(tmp_path / "seisnb-sample/marine_line.sgy.seisnb.json").velocities
+def test_a_killed_kernel_loses_no_pick(page, server, folder):
+    page.goto(server.url("velocity?sample=marine_line.sgy"))
+    pick(page, PICKS[:1])
+    type_into(page, ".sn-set-window", 0.06)
+    type_into(page, ".sn-place", 60)
+    page.get_by_text("Semblance, CMP 60").wait_for()
+    spectrum = Plot(page, "spectrum")
+    for point in PICKS:
+        spectrum.click(*point)
+    until(lambda: spectrum.dots() == 3)
+    spectrum.drag(PICKS[1], (2500, 1.2), release=False)
+    (kernel,) = server.kernels()
+    kernel.kill()
+    page.mouse.up()
+    page.click("#sn-alert")
+    page.wait_for_selector("#sn-alert", state="detached")
+    until(lambda: spectrum.wait().dots() == 3)
+    assert page.locator(".sn-set-window input:visible").input_value() == "0.06"
+    field = sn.read_project(folder / "seisnb-sample/marine_line.sgy.seisnb.json").velocities
     assert list(field) == [60, 95]
     np.testing.assert_allclose(np.c_[field[60].velocities, field[60].times], PICKS, rtol=0.03)
 
 
-def test_picking_goes_on_after_the_connection_drops(page, tmp_path):
+def test_picking_goes_on_after_the_connection_drops(page, server):
     page.add_init_script(
         "WebSocket = class extends WebSocket { constructor(...a) { window.socket = super(...a); } }"
     )
-    with serve("--app", "velocity", cwd=tmp_path) as server:
-        page.goto(server.url("velocity?sample=marine_line.sgy"))
-        pick(page, PICKS[:1])
-        page.evaluate("window.first = socket; socket.close(4000)")
-        page.wait_for_function("socket !== first && socket.readyState === WebSocket.OPEN")
-        before = Plot(page, "nmo").wait().pixels()
-        pick(page, PICKS[1:])
-        until(lambda: abs(Plot(page, "nmo").pixels() - before).mean() > 1)
-        assert page.locator("#sn-alert").count() == 0
+    page.goto(server.url("velocity?sample=marine_line.sgy"))
+    pick(page, PICKS[:1])
+    page.evaluate("window.first = socket; socket.close(4000)")
+    page.wait_for_function("socket !== first && socket.readyState === WebSocket.OPEN")
+    before = Plot(page, "nmo").wait().pixels()
+    pick(page, PICKS[1:])
+    until(lambda: abs(Plot(page, "nmo").pixels() - before).mean() > 1)
+    assert page.locator("#sn-alert").count() == 0
 
 
-def test_two_tabs_on_one_cmp_are_told_and_both_versions_are_kept(page, browser, tmp_path):
-    with serve("--app", "velocity", cwd=tmp_path) as server:
-        other = new_page(browser, [])
-        for tab in (page, other):
-            tab.goto(server.url("velocity?sample=marine_line.sgy"))
-            Plot(tab, "spectrum").wait()
-        Plot(page, "spectrum").hover(*PICKS[2])  # a tab catches up when the mouse enters it, so not again
-        page.wait_for_timeout(500)
-        pick(other, PICKS[:2])
-        pick(page, PICKS[2:])
-        until(lambda: "Another tab also changed CMP 95" in message(page))
-        other.context.close()
-    kept = {path.name: len(sn.read_project(path).velocities[95]) for path in tmp_path.glob("*/*.json")}
+def test_two_tabs_on_one_cmp_are_told_and_both_versions_are_kept(page, server, browser, folder):
+    other = new_page(browser, [])
+    for tab in (page, other):
+        tab.goto(server.url("velocity?sample=marine_line.sgy"))
+        Plot(tab, "spectrum").wait()
+    Plot(page, "spectrum").hover(*PICKS[2])  # a tab catches up when the mouse enters it, so not again
+    page.wait_for_timeout(500)
+    pick(other, PICKS[:2])
+    pick(page, PICKS[2:])
+    until(lambda: "Another tab also changed CMP 95" in message(page))
+    other.goto("about:blank")
+    other.context.close()
+    kept = {path.name: len(sn.read_project(path).velocities[95]) for path in folder.glob("*/*.json")}
     assert kept == {"marine_line.sgy.seisnb.json": 1, "marine_line.sgy.other-tab-1.seisnb.json": 2}
 
 
-def test_where_nothing_can_be_written_the_picks_download_and_load_again(page, tmp_path):
-    (tmp_path / "seisnb-sample").touch()  # a file in the folder's place stops even the superuser
-    with serve("--app", "velocity", cwd=tmp_path) as server:
-        page.goto(server.url("velocity?sample=marine_line.sgy"))
-        spectrum = pick(page, PICKS)
-        with page.expect_download() as download:
-            page.get_by_text("Download your picks").click()
-        download.value.save_as(tmp_path / download.value.suggested_filename)
-        press(page, "Clear all")
-        until(lambda: spectrum.dots() == 0)
-        press(page, "Files")
-        with page.expect_file_chooser() as chooser:
-            page.click(".sn-upload:visible")
-        chooser.value.set_files(tmp_path / "marine_line.sgy.seisnb.json")
-        until(lambda: spectrum.dots() == 3)
+def test_where_nothing_can_be_written_the_picks_download_and_load_again(page, server, folder):
+    (folder / "seisnb-sample").touch()  # a file in the folder's place stops even the superuser
+    page.goto(server.url("velocity?sample=marine_line.sgy"))
+    spectrum = pick(page, PICKS)
+    with page.expect_download() as download:
+        page.get_by_text("Download your picks").click()
+    download.value.save_as(folder / download.value.suggested_filename)
+    press(page, "Clear all")
+    until(lambda: spectrum.dots() == 0)
+    press(page, "Files")
+    with page.expect_file_chooser() as chooser:
+        page.click(".sn-upload:visible")
+    chooser.value.set_files(folder / "marine_line.sgy.seisnb.json")
+    until(lambda: spectrum.dots() == 3)
 
 
 def test_uploads_overrides_and_text_that_looks_like_html(page, tmp_path):
