@@ -73,8 +73,8 @@ def rays_and_scattering():
     return spikes
 
 
-def wiggles():
-    png = render(Picture(cmp().data[:2], np.arange(2), 0, 1), Style("wiggle"), (0, 1), (0, 63), (16, 16))
+def pixels(mode):
+    png = render(Picture(cmp().data[:2], np.arange(2), 0, 1), Style(mode), (0, 1), (0, 63), (16, 16))
     return np.asarray(Image.open(io.BytesIO(png)), float)
 
 
@@ -112,7 +112,8 @@ RUNS = {
     "ibm": ibm,
     "finite differences": finite_differences,
     "rays and scattering": rays_and_scattering,
-    "wiggles": wiggles,
+    "wiggles": lambda: pixels("wiggle"),
+    "density": lambda: pixels("density"),
 }
 
 

@@ -39,15 +39,28 @@ def amplitude_spectrum(gather: Gather, start: Start = None, end: End = None) -> 
     >>> print(frequencies[amplitudes.argmax()].round(), amplitudes.max().round())
     25.0 3.0
     """
-    from scipy.fft import rfft
+    data = gather.data[:, window_samples(gather, start, end)]
+    return _mean_amplitudes(data, gather.dt, data.shape[1])
+
+
+def quick_spectrum(
+    gather: Gather, start: float | None = None, end: float | None = None
+) -> tuple[Array, Array]:
+    """`amplitude_spectrum` for a curve on the screen, at frequencies that are quick to transform to."""
+    from scipy.fft import next_fast_len
 
     data = gather.data[:, window_samples(gather, start, end)]
-    taper = _edge_taper(data.shape[1])
-    power = np.zeros(data.shape[1] // 2 + 1)
+    return _mean_amplitudes(data, gather.dt, next_fast_len(data.shape[1], real=True))
+
+
+def _mean_amplitudes(data: Array, dt: float, size: int) -> tuple[Array, Array]:
+    from scipy.fft import rfft
+
+    taper, power = _edge_taper(data.shape[1]), np.zeros(size // 2 + 1)
     for first in range(0, len(data), 256):
-        power += (np.abs(rfft(data[first : first + 256] * taper)) ** 2).sum(axis=0)
+        power += (np.abs(rfft(data[first : first + 256] * taper, size)) ** 2).sum(axis=0)
     live = max(np.count_nonzero(data.any(axis=1)), 1)
-    return np.fft.rfftfreq(data.shape[1], gather.dt), 2 * np.sqrt(power / live) / taper.sum()
+    return np.fft.rfftfreq(size, dt), 2 * np.sqrt(power / live) / taper.sum()
 
 
 @checked

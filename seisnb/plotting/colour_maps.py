@@ -36,4 +36,9 @@ def clip_level(data: Array, percentile: float) -> float:
     """The amplitude that this percentage of the live samples stays under."""
     some = np.abs(data.ravel()[:: max(data.size // 20_000, 1) | 1])
     some = some[some > 0]
-    return float(np.percentile(some, percentile)) if len(some) else float(np.abs(data).max()) or 1.0
+    if not len(some):
+        return float(np.abs(data).max()) or 1.0
+    some.sort()  # several times quicker than numpy's percentile
+    rank, share = divmod(percentile / 100 * (len(some) - 1), 1)
+    below, above = some.take([int(rank), int(rank) + 1], mode="clip").tolist()
+    return float(below + share * (above - below))

@@ -46,7 +46,8 @@ def compile_common_kernels() -> None:
     velocity_range(diffractor_gather(receivers=24))
     stack(nmo(mute(gather, Mute("top", {0: ((0, 0),)})), 2000))
     decode(np.zeros((1, 4), np.uint8), IBM, "big", np.empty((1, 1), np.float32))
-    render(Picture(gather.data, np.arange(2), 0, 1), Style("wiggle"), (0, 1), (0, 1), (16, 16))
+    for mode in ("wiggle", "density"):
+        render(Picture(gather.data, np.arange(2), 0, 1), Style(mode), (0, 1), (0, 15), (16, 4))
 
 
 @collecting_warnings()  # about these toy lines

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.conditioning import duration
 from ...core.decon.predictive import autocorrelation
 from ...core.defaults import periods_long
-from ...core.spectra import amplitude_spectrum
+from ...core.spectra import quick_spectrum
 from ...data.arrays import Array
 from ...data.errors import SeisnbError
 from ...data.gather import Gather
@@ -116,9 +116,9 @@ def _resolved(found: Comparison, name: str) -> float:
 def _spectrum(gather: Gather, times: tuple[float, float]) -> tuple[Array, Array]:
     """Over the visible times, if it has any of them."""
     try:
-        return amplitude_spectrum(gather, *times)
+        return quick_spectrum(gather, *times)
     except SeisnbError:
-        return amplitude_spectrum(gather)
+        return quick_spectrum(gather)
 
 
 def _lags(

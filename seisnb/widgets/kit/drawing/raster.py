@@ -99,22 +99,37 @@ def render(
 
 def _resampled(columns: Array, edges: Array, rows: int, scale: float, signed: bool = True) -> Array:
     """Columns over `scale`, on so many rows between two edges; cubic where they are enlarged."""
-    n = columns.shape[1]
-    first, stop = int(np.floor(edges.min())) - 2, int(np.ceil(edges.max())) + 2
-    window = columns[:, np.clip(np.arange(first, stop), 0, n - 1)]
-    with np.errstate(over="ignore"):
-        window = np.clip(window / np.float32(scale), -1e6, 1e6)
-    top, bottom = edges.min() - first, edges.max() - first
+    top, bottom, n = edges.min(), edges.max(), columns.shape[1]
     if signed and bottom - top > 3 * rows:
         # Averaging over half a period or more would wash the reflections out. Keep each row's extreme.
-        starts = np.rint(np.linspace(top, bottom, rows + 1)).astype(int)
-        high, low = (extreme.reduceat(window, starts, axis=1)[:, :-1] for extreme in (np.maximum, np.minimum))
-        resized = np.where(high >= -low, high, low)
+        starts = np.rint(np.linspace(top, bottom, rows + 1)).astype(np.int64)
+        resized = np.empty((len(columns), rows), np.float32)
+        firsts, stops = starts[:-1].clip(0, n - 1), starts[1:].clip(1, n)
+        _extremes(np.ascontiguousarray(columns, np.float32), firsts, stops, resized)
+        resized = _scaled(resized, scale)
     else:
+        first, stop = int(np.floor(top)) - 2, int(np.ceil(bottom)) + 2
+        image = Image.fromarray(_scaled(columns.take(np.arange(first, stop), axis=1, mode="clip"), scale))
         method = Image.Resampling.BOX if bottom - top > 1.5 * rows else Image.Resampling.BICUBIC
-        image = Image.fromarray(np.ascontiguousarray(window))
-        resized = np.asarray(image.resize((rows, len(window)), method, (top, 0, bottom, len(window))))
+        box = top - first, 0, bottom - first, len(columns)
+        resized = np.asarray(image.resize((rows, len(columns)), method, box))
     return np.array(resized if edges[0] < edges[1] else resized[:, ::-1], order="C")
+
+
+def _scaled(values: Array, scale: float) -> Array:
+    with np.errstate(over="ignore"):
+        return np.clip(values / np.float32(scale), -1e6, 1e6)
+
+
+@kernel
+def _extremes(columns: Array, firsts: Array, stops: Array, out: Array) -> None:
+    """The sample that is farthest from zero in each range."""
+    for column in range(len(columns)):
+        for row in range(len(firsts)):
+            high = low = columns[column, firsts[row]]
+            for value in columns[column, firsts[row] : stops[row]]:
+                high, low = value if value > high else high, value if value < low else low
+            out[column, row] = high if high >= -low else low
 
 
 def _density(
@@ -135,13 +150,14 @@ def _density(
         columns = picture.data[np.ix_(needed, rows)] / np.float32(span)
     else:
         columns = _resampled(picture.data[needed], edges, height, span, signed=style.low == -style.high)
-    values = columns[needed.searchsorted(left)]
+    values = columns[needed.searchsorted(left)] if style.blend else columns
     if style.blend:
         values += (columns[needed.searchsorted(right)] - values) * (place - left).astype(np.float32)[
             :, np.newaxis
         ]
     shades = np.clip(values - np.float32(style.low / span), 0, 1) * (LEVELS - 1) + 0.5
     pixels = (np.nan_to_num(shades, nan=BLANK) if picture.cells else shades).astype(np.uint8)
+    pixels = pixels if style.blend else pixels[needed.searchsorted(left)]
     pixels[np.abs(centres - picture.x[nearest]) > 1.6 * picture.spacing] = BLANK  # gaps stay gaps
     return pixels
 

@@ -93,5 +93,7 @@ def round_ticks(low: float, high: float, least: float, whole_numbers: bool = Fal
         if step < least and len(values) >= 2:
             break
         values = np.arange(np.ceil(low / step), high // step + 1) * step + 0.0
+    if len(values) > 2 and values[1] - values[0] < least:  # they would run into each other
+        values = values[[0, -1]]
     # bqplot takes no ticks to mean its own, and cannot take a single one.
     return np.resize(values if len(values) else [round(low, 6)], max(len(values), 2))
