@@ -8,6 +8,7 @@ from scipy.signal import lfilter
 
 import seisnb as sn
 from seisnb.core.decon.levinson import SLACK, correlate
+from seisnb.core.decon.multichannel import solve_block_toeplitz
 from seisnb.synthetics import convolved_traces, phase_wavelet
 
 DT = 0.004
@@ -338,3 +339,14 @@ def test_surface_consistent_decon_does_not_depend_on_the_pieces(monkeypatch):
     pieces = sn.surface_consistent_decon(sn.Line.from_gather(line), 0.08, keep_level=True)
     assert np.abs(pieces.data - whole.data).max() < 1e-5 * np.abs(whole.data).max()
     assert np.linalg.norm(pieces.data) == pytest.approx(np.linalg.norm(line.data), rel=1e-4)
+
+
+@pytest.mark.parametrize("channels", [2, 7, 8, 17])
+def test_the_recursion_for_any_number_of_channels_solves_the_normal_equations(channels):
+    traces, gap, n = np.random.default_rng(channels).standard_normal((channels, 400)), 2, 5
+    padded = np.pad(traces, ((0, 0), (0, gap + n)))
+    r = np.stack([padded @ np.roll(padded, -lag, axis=1).T for lag in range(gap + n)], axis=2)
+    past = np.array([np.roll(trace, gap + k) for trace in padded for k in range(n)])
+    filters = np.empty((channels, n))
+    solve_block_toeplitz(r, gap, n, filters)
+    assert filters.ravel() == pytest.approx(np.linalg.lstsq(past.T, padded[0])[0], abs=1e-10)

@@ -22,7 +22,8 @@ from .design import (
     needs_for_channels,
     neighbourhoods,
 )
-from .levinson import SLACK, correlate, design_wiener, solve_block_toeplitz, subtract_convolved, whiten
+from .levinson import SLACK, correlate, design_wiener, subtract_convolved, whiten
+from .multichannel import solve_block_toeplitz
 
 _WINDOW_PERIODS = 30
 

@@ -1,4 +1,4 @@
-"""Correlation, Levinson's recursion for one channel and for several, and convolution, as compiled loops.
+"""Correlation, Levinson's recursion, Cholesky's method and convolution, as compiled loops.
 
 scipy's solve_toeplitz does one system per Python call, which takes longer than all the rest of a trace.
 The recursions are in float64: the squares of field amplitudes overflow float32, and its rounding would act
@@ -7,11 +7,10 @@ as prewhitening that nobody asked for.
 
 import numpy as np
 
-from ...compute.compiled import allocating_kernel, copy_into, kernel
+from ...compute.compiled import allocating_kernel, kernel
 from ...data.arrays import Array
 
 SLACK = 4  # `correlate` and `subtract_convolved` work on several lags at a time, and read this far beyond
-_VECTORS = 16  # values that a compiled loop takes at a time; a few more would take as long as all of these
 
 
 @kernel
@@ -26,22 +25,21 @@ def dot(a: Array, b: Array, n: int) -> float:
 @kernel
 def correlate(x: Array, y: Array, n: int, out: Array) -> None:
     """out[lag] = Σ x[t] y[t + lag] over t < n. `y` must go on for len(out) + SLACK samples after n."""
-    # Loads set the pace, so three shifts of x meet four of y: twelve lags from seven loads.
-    shared, x4, x8 = max(n - 8, 0), x[4:], x[8:]
-    for lag in range(0, len(out), 12):
-        y0, y1, y2, y3 = y[lag + 8 :], y[lag + 9 :], y[lag + 10 :], y[lag + 11 :]
-        a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = c0 = c1 = c2 = c3 = 0.0
+    # Loads set the pace, so three shifts of x meet three of y: nine lags from six loads.
+    shared, x3, x6 = max(n - 6, 0) // 4 * 4, x[3:], x[6:]
+    for lag in range(0, len(out), 9):
+        y0, y1, y2 = y[lag + 6 :], y[lag + 7 :], y[lag + 8 :]
+        a0 = a1 = a2 = b0 = b1 = b2 = c0 = c1 = c2 = 0.0
         for t in range(shared):
-            a0, a1, a2, a3 = a0 + x8[t] * y0[t], a1 + x8[t] * y1[t], a2 + x8[t] * y2[t], a3 + x8[t] * y3[t]
-            b0, b1, b2, b3 = b0 + x4[t] * y0[t], b1 + x4[t] * y1[t], b2 + x4[t] * y2[t], b3 + x4[t] * y3[t]
-            c0, c1, c2, c3 = c0 + x[t] * y0[t], c1 + x[t] * y1[t], c2 + x[t] * y2[t], c3 + x[t] * y3[t]
-        for k, total in enumerate((a0, a1, a2, a3, b0, b1, b2, b3, c0, c1, c2, c3)):
+            a0, a1, a2 = a0 + x6[t] * y0[t], a1 + x6[t] * y1[t], a2 + x6[t] * y2[t]
+            b0, b1, b2 = b0 + x3[t] * y0[t], b1 + x3[t] * y1[t], b2 + x3[t] * y2[t]
+            c0, c1, c2 = c0 + x[t] * y0[t], c1 + x[t] * y1[t], c2 + x[t] * y2[t]
+        for k, total in enumerate((a0, a1, a2, b0, b1, b2, c0, c1, c2)):
             if lag + k < len(out):
-                first, later = 8 - k // 4 * 4, y[lag + k :]
-                for t in range(min(first, n)):  # the ends, which the shifts do not share
-                    total += x[t] * later[t]
-                for t in range(first + shared, n):
-                    total += x[t] * later[t]
+                first = 6 - k // 3 * 3
+                for end in range(n - shared):  # the samples at both ends, which the shifts do not share
+                    t = end if end < first else end + shared
+                    total += x[t] * y[lag + k + t]
                 out[lag + k] = total
 
 
@@ -92,130 +90,30 @@ def solve_toeplitz(r: Array, wanted: Array, out: Array) -> None:
 
 @kernel
 def solve_positive(matrix: Array, right: Array) -> bool:
-    """Replace `right[unknown, case]` by matrix⁻¹ right, by Cholesky's method; false if not positive definite.
+    """Replace `right` by matrix⁻¹ right, by Cholesky's method; false if not positive definite.
 
     Only the matrix's lower triangle is read, and it is overwritten.
     """
-    positive = _factorise(matrix, matrix)
-    if positive:
-        _substitute(matrix, right)
-    return positive
-
-
-@kernel
-def _factorise(matrix: Array, lower: Array) -> bool:
-    """matrix = L Lᵀ. `lower` gets L, with the reciprocals on its diagonal, since dividing is slow."""
-    for i in range(len(matrix)):
+    n = len(matrix)
+    # matrix = L Lᵀ. L takes its place, with the reciprocals on its diagonal, since dividing is slow.
+    for i in range(n):
         for j in range(i + 1):
             total = matrix[i, j]
             for k in range(j):
-                total -= lower[i, k] * lower[j, k]
+                total -= matrix[i, k] * matrix[j, k]
             if i == j and not total > 0:
                 return False
-            lower[i, j] = 1 / np.sqrt(total) if i == j else total * lower[j, j]
+            matrix[i, j] = 1 / np.sqrt(total) if i == j else total * matrix[j, j]
+    for i in range(n):
+        total = right[i]
+        for k in range(i):
+            total -= matrix[i, k] * right[k]
+        right[i] = total * matrix[i, i]
+    for i in range(n - 1, -1, -1):
+        right[i] = total = right[i] * matrix[i, i]
+        for k in range(i):
+            right[k] -= matrix[i, k] * total
     return True
-
-
-@kernel
-def _substitute(lower: Array, right: Array) -> None:
-    n = len(lower)
-    for case in range(right.shape[1]):
-        for i in range(n):
-            total = right[i, case]
-            for k in range(i):
-                total -= lower[i, k] * right[k, case]
-            right[i, case] = total * lower[i, i]
-        for i in range(n - 1, -1, -1):
-            right[i, case] = total = right[i, case] * lower[i, i]
-            for k in range(i):
-                right[k, case] -= lower[i, k] * total
-
-
-@allocating_kernel
-def solve_block_toeplitz(r: Array, gap: int, n: int, out: Array) -> None:
-    """The filters `out[channel, :n]` that predict channel 0 from every channel's samples gap + k earlier.
-
-    r[a, b, lag] = Σ x_a[t] x_b[t + lag]. This is the multichannel Levinson recursion. Filters are rows in which
-    channel c, k samples back, has the place k · channels + c: that makes few loops, and long ones.
-    """
-    channels = len(out)
-    size = (n + 1) * channels
-    # The filters of each channel's forward and backward error, their last values, and r with its lags reversed.
-    rows = np.zeros((5, channels, size + channels + _VECTORS))
-    forward, backward, earlier_forward, earlier_backward, flipped = (
-        rows[0],
-        rows[1],
-        rows[2],
-        rows[3],
-        rows[4],
-    )
-    small = np.empty((6, channels, channels))
-    forward_energy, backward_energy, factor, leak, to_forward, to_backward = (
-        small[0], small[1], small[2], small[3], small[4], small[5]
-    )  # fmt: skip
-    predictor, miss = np.zeros(size + _VECTORS), np.empty((channels, 1))
-    for a in range(channels):
-        forward[a, a] = backward[a, a] = 1
-        for c in range(channels):
-            forward_energy[a, c] = backward_energy[a, c] = r[a, c, 0]
-            for k in range(n + 1):
-                flipped[a, k * channels + c] = r[a, c, n - k]
-    for order in range(n):
-        count = -(-(order + 1) * channels // _VECTORS) * _VECTORS  # beyond this order the filters are zero
-        for a in range(channels):
-            miss[a, 0] = r[a, 0, gap + order] - _product(
-                predictor, flipped[a, (n - order) * channels :], count
-            )
-        if not _factorise(backward_energy, factor):
-            break
-        _substitute(factor, miss)
-        for i in range(channels):
-            _add_times(predictor, miss[i, 0], backward[i], count)
-        if order + 1 == n:
-            break
-        for a in range(channels):  # leak[a, i]: backward error a, one sample earlier, against forward error i
-            for i in range(channels):
-                value = _product(forward[i], flipped[a, (n - order - 1) * channels :], count)
-                leak[a, i] = to_forward[a, i] = to_backward[i, a] = value
-        _substitute(factor, to_forward)
-        if not _factorise(forward_energy, factor):
-            break
-        _substitute(factor, to_backward)
-        forward, earlier_forward, backward, earlier_backward = (
-            earlier_forward,
-            forward,
-            earlier_backward,
-            backward,
-        )
-        for i in range(channels):
-            ahead, behind = forward[i], backward[i]
-            for c in range(channels):
-                behind[c] = 0
-            copy_into(ahead, earlier_forward[i, :count])
-            copy_into(behind[channels:], earlier_backward[i, :count])
-            for j in range(channels):
-                _add_times(ahead[channels:], -to_forward[j, i], earlier_backward[j], count)
-                _add_times(behind, -to_backward[j, i], earlier_forward[j], count)
-                for c in range(channels):
-                    forward_energy[i, c] -= to_forward[j, i] * leak[j, c]
-                    backward_energy[i, c] -= to_backward[j, i] * leak[c, j]
-    for c in range(channels):
-        for k in range(n):
-            out[c, k] = predictor[k * channels + c]
-
-
-@kernel
-def _product(a: Array, b: Array, n: int) -> float:
-    total = 0.0
-    for t in range(n):
-        total += a[t] * b[t]
-    return total
-
-
-@kernel
-def _add_times(target: Array, factor: float, source: Array, n: int) -> None:
-    for t in range(n):
-        target[t] += factor * source[t]
 
 
 @kernel

@@ -243,10 +243,10 @@ def _descend(
     length, size = len(filters) // 2, last - first
     split, n = len(x) - 2 * (2 * length + SLACK) - length, len(x) - 2 * length
     # Whole vectors of samples, and whole blocks of columns; what is added stays zero.
-    columns = np.zeros((-(-(size + 1) // 12) * 12, -(-n // 32) * 32), np.float32)
+    columns = np.zeros((-(-(size + 1) // 3) * 3, -(-n // 32) * 32), np.float32)
     weights, roots = np.empty(len(x)), np.empty(n, np.float32)
     sources, products = np.empty((3, len(x)), np.float32), np.empty((len(columns), len(columns)))
-    normal, change = np.empty((size, size)), np.empty((size, 1))
+    normal, change = np.empty((size, size)), np.empty(size)
     behind = _causal(x, filters)
     error = _anticausal(behind, filters)
     cost = _weigh(error, split, p, prewhitening, weights)
@@ -269,14 +269,14 @@ def _descend(
             for j in range(i + 1):
                 normal[i, j] = products[i, j]
             normal[i, i] *= 1 + 1e-5  # above the rounding of the float32 sums
-            change[i, 0] = products[size, i]
+            change[i] = products[size, i]
         if not solve_positive(normal, change):
             break
         earlier, start = cost, filters.copy()
         # Reweighting is cautious, so a longer step is tried first; shorter ones if the cost rises.
         for stride in (1 + 0.8 * (2 - p), 1.0, 0.3, 0.0):
             for i in range(size):
-                filters[first + i] = start[first + i] + stride * change[i, 0]
+                filters[first + i] = start[first + i] + stride * change[i]
             behind = _causal(x, filters)
             error = _anticausal(behind, filters)
             cost = _weigh(error, split, p, prewhitening, weights)
@@ -289,15 +289,18 @@ def _descend(
 
 @kernel
 def _multiply_columns(columns: Array, count: int, out: Array) -> None:
-    """out[i, j] = columns[i] · columns[j] for j ≤ i < count. Loads set the pace, so three columns meet four at once."""
+    """out[i, j] = columns[i] · columns[j] for j ≤ i < count.
+
+    Loads set the pace, so three columns meet three at once. More sums would not fit the processor's registers.
+    """
     for i in range(0, count, 3):
         x, y, z = columns[i], columns[i + 1], columns[i + 2]
-        for j in range(0, min(i + 3, count), 4):
-            a, b, c, d = columns[j], columns[j + 1], columns[j + 2], columns[j + 3]
-            xa = xb = xc = xd = ya = yb = yc = yd = za = zb = zc = zd = np.float32(0)
+        for j in range(0, i + 1, 3):
+            a, b, c = columns[j], columns[j + 1], columns[j + 2]
+            xa = xb = xc = ya = yb = yc = za = zb = zc = np.float32(0)
             for t in range(len(x)):
-                xa, xb, xc, xd = xa + x[t] * a[t], xb + x[t] * b[t], xc + x[t] * c[t], xd + x[t] * d[t]
-                ya, yb, yc, yd = ya + y[t] * a[t], yb + y[t] * b[t], yc + y[t] * c[t], yd + y[t] * d[t]
-                za, zb, zc, zd = za + z[t] * a[t], zb + z[t] * b[t], zc + z[t] * c[t], zd + z[t] * d[t]
-            for k, total in enumerate((xa, xb, xc, xd, ya, yb, yc, yd, za, zb, zc, zd)):
-                out[i + k // 4, j + k % 4] = total
+                xa, xb, xc = xa + x[t] * a[t], xb + x[t] * b[t], xc + x[t] * c[t]
+                ya, yb, yc = ya + y[t] * a[t], yb + y[t] * b[t], yc + y[t] * c[t]
+                za, zb, zc = za + z[t] * a[t], zb + z[t] * b[t], zc + z[t] * c[t]
+            for k, total in enumerate((xa, xb, xc, ya, yb, yc, za, zb, zc)):
+                out[i + k // 3, j + k % 3] = total

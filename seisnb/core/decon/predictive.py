@@ -28,7 +28,8 @@ from .design import (
     neighbourhoods,
 )
 from .direct import direct_errors
-from .levinson import SLACK, correlate, design_wiener, solve_block_toeplitz, subtract_convolved, whiten
+from .levinson import SLACK, correlate, design_wiener, subtract_convolved, whiten
+from .multichannel import solve_block_toeplitz
 
 
 @step()

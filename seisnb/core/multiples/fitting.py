@@ -40,7 +40,7 @@ def fitted_prediction(data: Array, predicted: Array, rules: FitRules) -> Array:
         np.empty((len(firsts), n_traces, taps), np.float32),
         np.empty((3, len(taper)), np.float32),
     )
-    system = np.empty(sums.shape[2]), np.empty((taps, taps)), np.empty((taps, 1))
+    system = np.empty(sums.shape[2]), np.empty((taps, taps)), np.empty(taps)
     for _ in range(max(rules.reweightings, 1)):
         floors = _floors(np.abs(data - fitted)[:, hop : hop + n], hop) * bool(rules.reweightings)
         _window_sums(data, predicted, fitted, taper, hop, floors, taps, space, sums)
@@ -118,22 +118,22 @@ def _solve_windows(
             pull, solved = 0.0, False
             for _ in range(2):
                 for i in range(taps):
-                    change[i, 0] = total[right + i]
+                    change[i] = total[right + i]
                     for j in range(i + 1):
                         normal[i, j] = total[i * (i + 1) // 2 + j]
                     normal[i, i] = normal[i, i] * 1.001 + 1e-30 + pull
                 solved = solve_positive(normal, change)
                 explained = 0.0
                 for i in range(taps):
-                    explained += change[i, 0] * total[right + i]
+                    explained += change[i] * total[right + i]
                 unexplained = max(total[-1] - explained, 0.0)
                 pull = damping * unexplained * unexplained / (explained + 1e-30) if solved else 0.0
             largest = limit
             for i in range(taps):
-                change[i, 0] = (change[i, 0] if solved else 0.0) + (i == taps // 2)
-                largest = max(largest, abs(change[i, 0]))
+                change[i] = (change[i] if solved else 0.0) + (i == taps // 2)
+                largest = max(largest, abs(change[i]))
             for i in range(taps):
-                filters[window, trace, i] = change[i, 0] * limit / largest
+                filters[window, trace, i] = change[i] * limit / largest
 
 
 @kernel
