@@ -42,6 +42,19 @@ def test_the_banded_product_is_the_dense_one(n, lags, piece, monkeypatch):
         assert out.read(a * lags + lag) == pytest.approx(wanted, abs=1e-4)
 
 
+@pytest.mark.parametrize("delay", [0, 25, -10])
+def test_the_damped_product_is_the_convolution_at_early_and_late_times(delay):
+    times, reach, rng = 0.004 * np.arange(600), 8, np.random.default_rng(2)
+    spikes = rng.standard_normal((2, 600)) * (times > 0.2) * (times < 2.3) / (times + 0.1)
+    one, other = (np.convolve(each, sn.synthetics.ricker(times[:41] - 0.08, 25), "same") for each in spikes)
+    product = Product.damped(sn.Gather(one, 0.004, 0.004 * delay), 100, reach, 0, 0)
+    factors = (np.float32([each]).__getitem__ for each in (one, other))
+    found = product.of_line(np.zeros((1, 1), int), *factors).read(0)
+    wanted = np.roll(np.convolve(one, other), reach + delay)[: len(found)]
+    for part in (slice(150, 300), slice(500, None)):
+        assert np.std((found - wanted)[part]) < 0.002 * np.std(wanted[part])
+
+
 def test_srme_beats_one_iteration_and_the_1d_series(sloping, cleaned):
     best = removed(sloping, cleaned)
     assert best > 13

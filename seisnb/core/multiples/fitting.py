@@ -6,7 +6,7 @@ import numpy as np
 
 from ...compute.compiled import kernel
 from ...data.arrays import Array
-from ..decon.levinson import dot, solve_positive
+from ..decon.levinson import dot
 
 _VECTORS = (
     32  # samples that a compiled loop takes at a time; what is left over would take longer than the rest
@@ -36,17 +36,12 @@ def fitted_prediction(data: Array, predicted: Array, rules: FitRules) -> Array:
     predicted = np.pad(predicted, ((0, 0), (hop + rules.reach, len(taper) + rules.reach)))
     firsts = np.arange(0, n + hop, hop)
     sums = np.empty((len(firsts), n_traces, (taps + 1) * (taps + 2) // 2))
-    filters, space = (
-        np.empty((len(firsts), n_traces, taps), np.float32),
-        np.empty((3, len(taper)), np.float32),
-    )
-    system = np.empty(sums.shape[2]), np.empty((taps, taps)), np.empty(taps)
+    space = np.empty((3, len(taper)), np.float32)
     for _ in range(max(rules.reweightings, 1)):
         floors = _floors(np.abs(data - fitted)[:, hop : hop + n], hop) * bool(rules.reweightings)
         _window_sums(data, predicted, fitted, taper, hop, floors, taps, space, sums)
-        _solve_windows(sums, rules.half, rules.limit, rules.damping, *system, filters)
         fitted = np.zeros_like(data)
-        _add_filtered(predicted, filters, taper, hop, fitted)
+        _add_filtered(predicted, _filters(sums, rules), taper, hop, fitted)
     return fitted[:, hop : hop + n]
 
 
@@ -92,48 +87,42 @@ def _window_sums(
                     out[i * (i + 1) // 2 + j] = dot(weighted, m[j:] if j < taps else misfit, count)
 
 
-@kernel
-def _solve_windows(
-    sums: Array,
-    half: int,
-    limit: float,
-    damping: float,
-    total: Array,
-    normal: Array,
-    change: Array,
-    filters: Array,
-) -> None:
-    """`total`, `normal` and `change` are work space."""
-    n_traces, taps = filters.shape[1], filters.shape[2]
-    right = taps * (taps + 1) // 2  # where the right side begins
-    for window in range(len(sums)):
-        for trace in range(n_traces):
-            for k in range(len(total)):
-                total[k] = 0
-            for other in range(max(trace - half, 0), min(trace + half + 1, n_traces)):
-                share = 1 - abs(other - trace) / (half + 1)
-                for k in range(len(total)):
-                    total[k] += share * sums[window, other, k]
-            # A free fit comes first. It shows how much of the misfit no filter explains: that is primaries.
-            pull, solved = 0.0, False
-            for _ in range(2):
-                for i in range(taps):
-                    change[i] = total[right + i]
-                    for j in range(i + 1):
-                        normal[i, j] = total[i * (i + 1) // 2 + j]
-                    normal[i, i] = normal[i, i] * 1.001 + 1e-30 + pull
-                solved = solve_positive(normal, change)
-                explained = 0.0
-                for i in range(taps):
-                    explained += change[i] * total[right + i]
-                unexplained = max(total[-1] - explained, 0.0)
-                pull = damping * unexplained * unexplained / (explained + 1e-30) if solved else 0.0
-            largest = limit
-            for i in range(taps):
-                change[i] = (change[i] if solved else 0.0) + (i == taps // 2)
-                largest = max(largest, abs(change[i]))
-            for i in range(taps):
-                filters[window, trace, i] = change[i] * limit / largest
+def _filters(sums: Array, rules: FitRules) -> Array:
+    """As [window, trace, tap], from the sums of each trace and its neighbours."""
+    from scipy.ndimage import correlate1d
+
+    shares = 1 - np.abs(np.arange(-rules.half, rules.half + 1)) / (rules.half + 1)
+    totals = correlate1d(np.ascontiguousarray(sums.transpose(2, 0, 1)), shares, mode="constant")
+    rows, columns = np.indices((2 * rules.reach + 2,) * 2)
+    later = np.maximum(rows, columns)
+    system = totals[later * (later + 1) // 2 + np.minimum(rows, columns)]
+    # A free fit comes first. It shows how much of the misfit no filter explains: that is primaries.
+    explained = (_solved(system.copy(), 0) * system[:-1, -1]).sum(axis=0)
+    unexplained = np.maximum(system[-1, -1] - explained, 0)
+    filters = _solved(system, rules.damping * unexplained**2 / (explained + 1e-30))
+    filters[rules.reach] += 1
+    filters *= rules.limit / np.maximum(np.abs(filters).max(axis=0), rules.limit)
+    return np.ascontiguousarray(filters.transpose(1, 2, 0), np.float32)
+
+
+def _solved(system: Array, pull: Array | float) -> Array:
+    """Gauss's elimination, in place, of many small systems at once: [row, column, ...], with the right side last.
+
+    `pull` is added to the diagonal. A system that is not positive definite gives zeros.
+    """
+    taps = len(system) - 1
+    for k in range(taps):
+        system[k, k] = 1.001 * system[k, k] + 1e-30 + pull
+    solution = system[:taps, taps]
+    with np.errstate(all="ignore"):
+        for k in range(taps):
+            system[k + 1 : taps, k + 1 :] -= (
+                system[k + 1 : taps, k, np.newaxis] / system[k, k] * system[k, k + 1 :]
+            )
+        for k in reversed(range(taps)):
+            solution[k] /= system[k, k]
+            solution[:k] -= system[:k, k] * solution[k]
+    return np.where((system[range(taps), range(taps)] > 0).all(axis=0), solution, 0)
 
 
 @kernel

@@ -181,7 +181,7 @@ class _BelowFloor:
 def _iterate(grid: Gridded, data: Factor, right: Factor, iterations: int, reach: int) -> Prediction:
     """M = A · P₀ P and P₀ ← P − M. The two P differ only where the water's multiples were taken out before."""
     fading = _FADING_LAGS * grid.rows.shape[1]
-    product = Product.of(grid.axis, grid.high, reach, grid.margin, fading, grid.axis.t0)
+    product = Product.damped(grid.axis, grid.high, reach, grid.margin, fading)
     matcher = Matcher(
         grid.axis,
         grid.cell_offsets[grid.cells],

@@ -15,6 +15,9 @@ from ...data.limits import check_memory
 from .bands import TILE, Band, multiply_bands
 
 _TRANSFORM_ROWS = 48
+_WRAPPED = 0.01  # what is left of the part of the product that wraps around
+_ROOM = 1.15  # the length of the transforms, in traces
+_BAND_EDGE = 0.2  # the share of the frequencies over which the product fades out
 _A_TILE = np.dtype((np.void, 8 * TILE))  # as one item, which numpy copies much sooner than its parts
 
 Factor = Callable[[Array], Array]  # from cells to their traces; it must be fit for pickle
@@ -29,6 +32,7 @@ class Product:
     margin: int
     fading_lags: float
     size: int
+    damping: float  # σ, per sample
     delay: Array  # by frequency
 
     @classmethod
@@ -45,7 +49,25 @@ class Product:
         size = next_fast_len(2 * axis.n_samples + reach + int(max(t0, 0) / axis.dt), real=True)
         frequencies = np.fft.rfftfreq(size, axis.dt)
         delay = np.exp(-2j * np.pi * frequencies[frequencies <= high] * t0).astype(np.complex64)
-        return cls(axis.n_samples, reach, margin, fading_lags, size, delay)
+        return cls(axis.n_samples, reach, margin, fading_lags, size, 0.0, delay)
+
+    @classmethod
+    def damped(cls, axis: Gather, high: float, reach: int, margin: int, fading_lags: float) -> "Product":
+        """As `of` for two factors on `axis`, with transforms of little more than half the length.
+
+        A product is twice as long as the traces, and its later half is not wanted. So the traces are damped by
+        exp(−σ t), as their product then is: that half wraps around, and is too faint to matter.
+        """
+        from scipy.fft import next_fast_len
+
+        shift, high = axis.t0 / axis.dt, min(high, 0.5 / axis.dt)
+        size = next_fast_len(int(_ROOM * axis.n_samples + abs(shift)) + 2 * reach, real=True)
+        damping, frequencies = -np.log(_WRAPPED) / size, np.fft.rfftfreq(size, axis.dt)
+        frequencies = frequencies[frequencies <= high]
+        # A sharp edge would ring, and undoing the damping would raise that.
+        edge = np.sin(np.pi / 2 * np.minimum((1 - frequencies / high) / _BAND_EDGE, 1)) ** 2
+        delay = edge * np.exp(-2j * np.pi * frequencies * axis.t0 - damping * shift)
+        return cls(axis.n_samples, reach, margin, fading_lags, size, damping, delay.astype(np.complex64))
 
     def of_line(self, rows: Array, left: Factor, right: Factor) -> Store:
         """The product in every cell. `rows` gives for each cell the one that is read in its place."""
@@ -98,9 +120,13 @@ class Product:
 
         n_tiles = -(-len(self.delay) // TILE)
         out = np.empty((n_tiles, max(len(cells), least), TILE), np.complex64)
+        damped = np.exp(-self.damping * np.arange(self.n_samples)).astype(np.float32)
 
         def transform(some: slice) -> None:
-            spectra = rfft(factor(cells[some])[:, : self.n_samples], self.size)
+            given = factor(cells[some])[:, : self.n_samples]
+            traces, n = np.zeros((len(given), self.size), np.float32), given.shape[1]
+            np.multiply(given, damped[:n], out=traces[:, :n])
+            spectra = rfft(traces)
             if spectra.shape[1] < n_tiles * TILE:
                 spectra = np.pad(spectra, ((0, 0), (0, TILE)))
             out.view(_A_TILE)[:, some, 0] = spectra[:, : n_tiles * TILE].view(_A_TILE).T
@@ -112,12 +138,16 @@ class Product:
         from scipy.fft import irfft
 
         out = np.empty((tiles.shape[1], self.n_samples + 2 * self.reach), np.float32)
+        restored = np.exp(self.damping * (np.arange(out.shape[1]) - self.reach)).astype(np.float32)
 
         def transform(some: slice) -> None:
-            spectra = tiles.view(_A_TILE)[:, some, 0].T.copy().view(np.complex64)
-            traces = irfft(spectra[:, : len(self.delay)] * self.delay, self.size)
+            stored = tiles.view(_A_TILE)[:, some, 0].T.copy().view(np.complex64)
+            spectra = np.zeros((len(stored), self.size // 2 + 1), np.complex64)
+            np.multiply(stored[:, : len(self.delay)], self.delay, out=spectra[:, : len(self.delay)])
+            traces = irfft(spectra, self.size)
             out[some, : self.reach] = traces[:, self.size - self.reach :]
             out[some, self.reach :] = traces[:, : self.n_samples + self.reach]
+            out[some] *= restored
 
         _by_rows(len(out), transform)
         return out
