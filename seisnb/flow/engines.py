@@ -21,9 +21,13 @@ from ..data.traces import Traces
 from ..io.atomic import cannot_read, cannot_write
 from ..io.line import Line
 
+_SLOW_TO_FREE = 200_000_000  # bytes; closing a larger file is not waited for
+
 
 class FileStore(Store):
     """Rows in a temporary file. Unless other processes must read it, it has no name, so that nothing is ever left."""
+
+    _written = 0  # bytes
 
     def __init__(self, folder: Path, length: int, shared: bool) -> None:
         self._folder, self._length, self._lock = folder, length, threading.Lock()
@@ -66,6 +70,7 @@ class FileStore(Store):
                 yield data[first:stop].data.cast("B")
 
     def write(self, numbers: Array, data: Array) -> None:
+        self._written += data.nbytes
         try:
             with self._opened() as file:
                 for view in self._runs(file, numbers, np.ascontiguousarray(data, np.float32)):
@@ -92,7 +97,10 @@ class FileStore(Store):
             os.fsync(self._file.fileno())
 
     def close(self) -> None:
-        if self._file:
+        if self._file and not self._path and self._written > _SLOW_TO_FREE:
+            self._written = 0
+            threading.Thread(target=self._file.close).start()
+        elif self._file:
             self._file.close()
         if self._path:
             with suppress(OSError):

@@ -35,7 +35,7 @@ def fitted_prediction(data: Array, predicted: Array, rules: FitRules) -> Array:
     data, fitted = (np.pad(each, ((0, 0), ends)) for each in (data, predicted))
     predicted = np.pad(predicted, ((0, 0), (hop + rules.reach, len(taper) + rules.reach)))
     firsts = np.arange(0, n + hop, hop)
-    sums = np.empty((len(firsts), n_traces, (taps + 1) * (taps + 2) // 2))
+    sums = np.empty(((taps + 1) * (taps + 2) // 2, len(firsts), n_traces))
     space = np.empty((3, len(taper)), np.float32)
     for _ in range(max(rules.reweightings, 1)):
         floors = _floors(np.abs(data - fitted)[:, hop : hop + n], hop) * bool(rules.reweightings)
@@ -72,7 +72,7 @@ def _window_sums(
     count, weights, misfit, weighted = len(taper), space[0], space[1], space[2]
     for trace in range(len(data)):
         for window in range(len(floors)):
-            first, floor, out = window * hop, floors[window], sums[window, trace]
+            first, floor = window * hop, floors[window]
             d, m, now = data[trace, first:], predicted[trace, first:], fitted[trace, first:]
             centre = m[taps // 2 :]
             for t in range(count):
@@ -84,53 +84,65 @@ def _window_sums(
                 for t in range(count):
                     weighted[t] = weights[t] * column[t]
                 for j in range(i + 1):
-                    out[i * (i + 1) // 2 + j] = dot(weighted, m[j:] if j < taps else misfit, count)
+                    sums[i * (i + 1) // 2 + j, window, trace] = dot(
+                        weighted, m[j:] if j < taps else misfit, count
+                    )
 
 
 def _filters(sums: Array, rules: FitRules) -> Array:
-    """As [window, trace, tap], from the sums of each trace and its neighbours."""
+    """As [tap, window, trace], from the sums of each trace and its neighbours."""
     from scipy.ndimage import correlate1d
 
-    shares = 1 - np.abs(np.arange(-rules.half, rules.half + 1)) / (rules.half + 1)
-    totals = correlate1d(np.ascontiguousarray(sums.transpose(2, 0, 1)), shares, mode="constant")
-    rows, columns = np.indices((2 * rules.reach + 2,) * 2)
-    later = np.maximum(rows, columns)
-    system = totals[later * (later + 1) // 2 + np.minimum(rows, columns)]
+    taps, shares = 2 * rules.reach + 1, 1 - np.abs(np.arange(-rules.half, rules.half + 1)) / (rules.half + 1)
+    totals = correlate1d(sums, shares, mode="constant").reshape(len(sums), -1)
+    totals[np.cumsum(np.arange(1, taps + 1)) - 1] *= 1.001  # the diagonal
     # A free fit comes first. It shows how much of the misfit no filter explains: that is primaries.
-    explained = (_solved(system.copy(), 0) * system[:-1, -1]).sum(axis=0)
-    unexplained = np.maximum(system[-1, -1] - explained, 0)
-    filters = _solved(system, rules.damping * unexplained**2 / (explained + 1e-30))
+    free, pull = totals.copy(), np.full(totals.shape[1], 1e-30)
+    filters = np.empty((taps, totals.shape[1]))
+    _solve(free, pull, filters)
+    unexplained = np.maximum(free[-1], 0)
+    _solve(totals, pull + rules.damping * unexplained**2 / (totals[-1] - free[-1] + 1e-30), filters)
     filters[rules.reach] += 1
     filters *= rules.limit / np.maximum(np.abs(filters).max(axis=0), rules.limit)
-    return np.ascontiguousarray(filters.transpose(1, 2, 0), np.float32)
+    return filters.astype(np.float32).reshape(taps, *sums.shape[1:])
 
 
-def _solved(system: Array, pull: Array | float) -> Array:
-    """Gauss's elimination, in place, of many small systems at once: [row, column, ...], with the right side last.
+@kernel
+def _solve(systems: Array, pull: Array, out: Array) -> None:
+    """Gauss's elimination of one small system in each column, with `pull` added to its diagonal.
 
-    `pull` is added to the diagonal. A system that is not positive definite gives zeros.
+    The rows are those of `_window_sums`, and the last becomes the energy that the solution leaves. An unknown whose
+    pivot is not positive is zero.
     """
-    taps = len(system) - 1
+    taps, right = len(out), len(systems) - len(out) - 1
     for k in range(taps):
-        system[k, k] = 1.001 * system[k, k] + 1e-30 + pull
-    solution = system[:taps, taps]
-    with np.errstate(all="ignore"):
-        for k in range(taps):
-            system[k + 1 : taps, k + 1 :] -= (
-                system[k + 1 : taps, k, np.newaxis] / system[k, k] * system[k, k + 1 :]
-            )
-        for k in reversed(range(taps)):
-            solution[k] /= system[k, k]
-            solution[:k] -= system[:k, k] * solution[k]
-    return np.where((system[range(taps), range(taps)] > 0).all(axis=0), solution, 0)
+        over = systems[k * (k + 3) // 2]
+        for n in range(len(pull)):
+            over[n] = 1 / (over[n] + pull[n]) if over[n] + pull[n] > 0 else 0.0
+        for i in range(k + 1, taps + 1):
+            for j in range(k + 1, i + 1):
+                row, column = i * (i + 1) // 2, j * (j + 1) // 2
+                _subtract_product(systems[row + j], systems[row + k], systems[column + k], over)
+    for k in range(taps - 1, -1, -1):
+        over, own, solved = systems[k * (k + 3) // 2], systems[right + k], out[k]
+        for n in range(len(pull)):
+            solved[n] = own[n] * over[n]
+        for j in range(k):
+            _subtract_product(systems[right + j], systems[k * (k + 1) // 2 + j], own, over)
+
+
+@kernel
+def _subtract_product(out: Array, a: Array, b: Array, c: Array) -> None:
+    for n in range(len(out)):
+        out[n] -= a[n] * (b[n] * c[n])
 
 
 @kernel
 def _add_filtered(predicted: Array, filters: Array, taper: Array, hop: int, fitted: Array) -> None:
     for trace in range(len(fitted)):
-        for window in range(len(filters)):
+        for window in range(filters.shape[1]):
             out = fitted[trace, window * hop :]
-            for i in range(filters.shape[2]):
-                coefficient, shifted = filters[window, trace, i], predicted[trace, window * hop + i :]
+            for i in range(len(filters)):
+                coefficient, shifted = filters[i, window, trace], predicted[trace, window * hop + i :]
                 for t in range(len(taper)):
                     out[t] += coefficient * taper[t] * shifted[t]

@@ -226,7 +226,7 @@ def _on_recorded_traces(
     parts = [np.concatenate(group) for group in groups]
     pieces = [(later(traces, n), grid.cells[n], grid.moved_to[n], firsts[n]) for n in parts]
     work = functools.partial(_finished, multiples, finish, grid.axis, grid.gain, grid.period, grid.velocity)
-    results = zip(parts, engine().map(work, pieces), strict=True)
+    results = zip(parts, engine().map_abreast(work, pieces), strict=True)
     return engine().result(traces, engine().filled(len(traces), traces.n_samples, results))
 
 
