@@ -14,7 +14,7 @@ from ...data.gather import Gather
 from ...data.limits import check_memory
 from .bands import TILE, Band, multiply_bands
 
-_TRANSFORM_ROWS = 48
+_TRANSFORM_ROWS = 160
 _WRAPPED = 0.01  # what is left of the part of the product that wraps around
 _ROOM = 1.15  # the length of the transforms, in traces
 _BAND_EDGE = 0.2  # the share of the frequencies over which the product fades out
