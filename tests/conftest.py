@@ -1,4 +1,6 @@
+import gc
 import os
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,8 @@ from .making import segy_bytes
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # widgets are never freed, and each collection walks them all
+sys.modules.setdefault("rfc3987_syntax", None)  # as `seisnb serve` does: two seconds of each process
 
 
 @pytest.fixture(scope="session")

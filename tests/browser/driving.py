@@ -116,10 +116,11 @@ def serve_class(data, work, names, *arguments):
 
 def until(condition, seconds=30):
     """The condition's value, once it is true."""
-    deadline = time.monotonic() + seconds
+    started = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.03)
+        waited = time.monotonic() - started
+        assert waited < seconds, "timed out"
+        time.sleep(min(0.03 + waited / 4, 0.3))  # looking takes the cores from what is awaited
     return value
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import seisnb as sn
 
-from .driving import Plot, new_page, press, serve, serve_class, until
+from .driving import Plot, new_page, press, serve_class, until
 
 
 def test_each_students_picks_are_their_own_and_an_abandoned_kernel_ends(page, browser, tmp_path):
@@ -54,7 +54,7 @@ def test_each_students_picks_are_their_own_and_an_abandoned_kernel_ends(page, br
     assert [file.name for file in data.iterdir()] == ["marine_line.sgy"]
 
 
-def test_a_page_waits_for_a_busy_kernel_without_flooding_it(page, tmp_path):
+def test_a_page_waits_for_a_busy_kernel_without_flooding_it(page, server):
     sent = []
 
     def stall(socket):
@@ -63,28 +63,26 @@ def test_a_page_waits_for_a_busy_kernel_without_flooding_it(page, tmp_path):
         kernel.suspend()
         threading.Timer(8, kernel.resume).start()
 
-    with serve("--app", "gathers", cwd=tmp_path) as server:
-        page.once("websocket", stall)
-        page.goto(server.url("gathers?sample=marine_line.sgy"))
-        Plot(page, "gather").wait()
+    page.once("websocket", stall)
+    page.goto(server.url("gathers?sample=marine_line.sgy"))
+    Plot(page, "gather").wait()
     assert 0 < len(sent) < 100
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only forked kernels have the long queue")
-def test_a_page_is_whole_though_the_server_stalls_while_it_is_sent(page, tmp_path, marine):
-    sn.write(tmp_path / "line.su", marine.data)
-    with serve(tmp_path, "--app", "velocity") as server:
-        page.goto(server.address)
-        page.select_option(".sn-files select", "line.su")
-        page.locator(".sn-open:enabled").wait_for()
-        (kernel,) = server.kernels()
-        kernel.suspend()
-        try:
-            page.click(".sn-open")
-            page.wait_for_timeout(500)
-            server.process.send_signal(signal.SIGSTOP)
-        finally:
-            kernel.resume()
-        time.sleep(3)
-        server.process.send_signal(signal.SIGCONT)
-        assert Plot(page, "spectrum").wait().pixels().std() > 4
+def test_a_page_is_whole_though_the_server_stalls_while_it_is_sent(page, server, folder, marine):
+    sn.write(folder / "line.su", marine.data)
+    page.goto(server.url("velocity"))
+    page.select_option(".sn-files select", "line.su")
+    page.locator(".sn-open:enabled").wait_for()
+    (kernel,) = server.kernels()
+    kernel.suspend()
+    try:
+        page.click(".sn-open")
+        page.wait_for_timeout(500)
+        server.process.send_signal(signal.SIGSTOP)
+    finally:
+        kernel.resume()
+    time.sleep(3)
+    server.process.send_signal(signal.SIGCONT)
+    assert Plot(page, "spectrum").wait().pixels().std() > 4

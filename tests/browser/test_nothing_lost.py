@@ -5,7 +5,7 @@ import seisnb as sn
 from seisnb.data.limits import MAX_UPLOAD_BYTES
 
 from ..making import ramp, segy_bytes, text_block
-from .driving import Plot, message, new_page, press, serve, type_into, until
+from .driving import Plot, message, new_page, press, type_into, until
 
 PICKS = [(1500, 0.5), (1750, 1.1), (2100, 1.7)]
 
@@ -88,28 +88,26 @@ def test_where_nothing_can_be_written_the_picks_download_and_load_again(page, se
     until(lambda: spectrum.dots() == 3)
 
 
-def test_uploads_overrides_and_text_that_looks_like_html(page, tmp_path):
-    (tmp_path / "served").mkdir()
+def test_uploads_overrides_and_text_that_looks_like_html(page, server, tmp_path):
     name, text = "<u>line<u>.sgy", text_block("C 1 <u>client</u>")
     # Over the 10 MB at which an upload fails by default.
     (tmp_path / name).write_bytes(segy_bytes(ramp(1500, 2000), binary={3217: ("H", 0)}, dt=0, text=text))
     with (tmp_path / "huge.sgy").open("wb") as file:
         file.truncate(MAX_UPLOAD_BYTES + 1)
-    with serve(tmp_path / "served", "--app", "gathers") as server:
-        page.goto(server.address)
-        for upload, expected in (
-            ("huge.sgy", "over the upload limit of 200 MB"),
-            (name, "no sample interval"),
-        ):
-            with page.expect_file_chooser() as chooser:
-                page.click(".sn-upload")
-            chooser.value.set_files(tmp_path / upload)
-            page.get_by_text(expected).wait_for()
-        type_into(page, ".sn-set-dt", 0.001)
-        page.get_by_text("C 1 <u>client</u>").wait_for()
-        page.click(".sn-open")
-        Plot(page, "gather").wait()
-        assert page.locator("u").count() == 0
-        until(lambda: "file=" in page.evaluate("location.search"))
-        page.reload()
-        assert Plot(page, "gather").wait().visible_range(1) == pytest.approx([0, 2], abs=0.01)
+    page.goto(server.url("gathers"))
+    for upload, expected in (
+        ("huge.sgy", "over the upload limit of 200 MB"),
+        (name, "no sample interval"),
+    ):
+        with page.expect_file_chooser() as chooser:
+            page.click(".sn-upload")
+        chooser.value.set_files(tmp_path / upload)
+        page.get_by_text(expected).wait_for()
+    type_into(page, ".sn-set-dt", 0.001)
+    page.get_by_text("C 1 <u>client</u>").wait_for()
+    page.click(".sn-open")
+    Plot(page, "gather").wait()
+    assert page.locator("u").count() == 0
+    until(lambda: "file=" in page.evaluate("location.search"))
+    page.reload()
+    assert Plot(page, "gather").wait().visible_range(1) == pytest.approx([0, 2], abs=0.01)

@@ -1,14 +1,14 @@
 """From app to app on one sequence, with no file saved or opened on the way."""
 
-import os
 import subprocess
 import sys
 
 import numpy as np
 
 import seisnb as sn
+from seisnb.io.cache import cache_folder
 
-from .driving import Plot, message, press, serve, type_into, until
+from .driving import Plot, message, press, type_into, until
 from .test_field_lines import continuity, saved_stack
 
 
@@ -26,82 +26,78 @@ def strip(page):
     return page.locator(".sn-chips:visible").inner_text().replace("\n", "").split("›")
 
 
-def test_velocities_are_picked_after_srme_which_is_computed_once(page, tmp_path, sloping):
-    sn.write(tmp_path / "line.sgy", sloping.data)
-    cache = tmp_path / "cache"
+def test_velocities_are_picked_after_srme_which_is_computed_once(page, server, folder, sloping):
+    sn.write(folder / "line.sgy", sloping.data)
+    earlier = set(cache_folder().rglob("*.traces"))
 
     def kept():
-        return {path.name: path.stat().st_ino for path in cache.rglob("*.traces")}
+        return {path.name: path.stat().st_ino for path in set(cache_folder().rglob("*.traces")) - earlier}
 
-    with serve(
-        tmp_path / "line.sgy", "--app", "velocity", env=os.environ | {"SEISNB_CACHE": str(cache)}
-    ) as server:
-        page.goto(server.address)
-        with_multiples = Plot(page, "spectrum").wait().pixels()
-        go_to(page, "Multiples")
-        Plot(page, "output").wait()
-        type_into(page, ".sn-set-limit", 3)
-        add_to_the_sequence(page)
+    page.goto(server.url("velocity?file=line.sgy"))
+    with_multiples = Plot(page, "spectrum").wait().pixels()
+    go_to(page, "Multiples")
+    Plot(page, "output").wait()
+    type_into(page, ".sn-set-limit", 3)
+    add_to_the_sequence(page)
 
-        go_to(page, "Velocity")
-        spectrum = Plot(page, "spectrum").wait()
-        assert strip(page)[1:4] == ["srme", "agc", "this page"]
-        assert abs(spectrum.pixels() - with_multiples).mean() > 2
-        spectrum.click(1500, 0.27)
-        spectrum.click(1680, 0.66)
-        until(lambda: spectrum.dots() == 2)
-        computed = kept()
-        assert len(computed) == 2  # the predicted multiples, and the line without them
+    go_to(page, "Velocity")
+    spectrum = Plot(page, "spectrum").wait()
+    assert strip(page)[1:4] == ["srme", "agc", "this page"]
+    assert abs(spectrum.pixels() - with_multiples).mean() > 2
+    spectrum.click(1500, 0.27)
+    spectrum.click(1680, 0.66)
+    until(lambda: spectrum.dots() == 2)
+    computed = kept()
+    assert len(computed) == 2  # the predicted multiples, and the line without them
 
-        page.reload()
-        until(lambda: spectrum.wait().dots() == 2)
-        shown = saved_stack(page, tmp_path)
-        go_to(page, "Flow")
-        Plot(page, "section").wait()
-        press(page, "Run")
-        press(page, "Save flow")
-        until(lambda: "Saved" in message(page))
-        assert computed.items() <= kept().items()
+    page.reload()
+    until(lambda: spectrum.wait().dots() == 2)
+    shown = saved_stack(page, folder)
+    go_to(page, "Flow")
+    Plot(page, "section").wait()
+    press(page, "Run")
+    press(page, "Save flow")
+    until(lambda: "Saved" in message(page))
+    assert computed.items() <= kept().items()
 
     command = [sys.executable, "-m", "seisnb", "run", "line_flow.toml", "line.sgy", "run.sgy", "--quiet"]
-    subprocess.run(command, cwd=tmp_path, check=True)
-    assert np.array_equal(sn.read(tmp_path / "run.sgy").data, shown.data)
-    picks = sn.read_project(tmp_path / "line.sgy.seisnb.json").velocities
+    subprocess.run(command, cwd=folder, check=True)
+    assert np.array_equal(sn.read(folder / "run.sgy").data, shown.data)
+    picks = sn.read_project(folder / "line.sgy.seisnb.json").velocities
     expected = sn.stack(sn.nmo(sn.agc(sn.srme(sloping.data, limit=3)), picks))
     assert np.allclose(shown.data, expected.data, atol=1e-3 * abs(expected.data).max())
 
 
-def test_a_field_line_from_its_records_to_a_migrated_section(page, test_data, tmp_path):
-    with serve(test_data / "field/forge_301/*", "--app", "groundroll", "--work-folder", tmp_path) as server:
-        page.goto(server.address)
-        Plot(page, "output").wait()
-        page.select_option(".sn-method select", label="Cone high-pass")
-        add_to_the_sequence(page)
-        go_to(page, "Decon")
-        Plot(page, "output").wait()
-        add_to_the_sequence(page)
+def test_a_field_line_from_its_records_to_a_migrated_section(page, field_server, folder):
+    page.goto(field_server.url("groundroll?file=forge_301/*"))
+    Plot(page, "output").wait()
+    page.select_option(".sn-method select", label="Cone high-pass")
+    add_to_the_sequence(page)
+    go_to(page, "Decon")
+    Plot(page, "output").wait()
+    add_to_the_sequence(page)
 
-        press(page, "Mutes")
-        gather = Plot(page, "mute-input").wait()
-        for point in (-50, 0.1), (-1000, 0.8), (-3000, 1.8):
-            gather.click(*point)
-        until(lambda: gather.dots() >= 3)
-        go_to(page, "Velocity")
-        Plot(page, "spectrum").wait()
-        press(page, "Auto-pick the line")
-        until(lambda: "Picked" in message(page), 90)
+    press(page, "Mutes")
+    gather = Plot(page, "mute-input").wait()
+    for point in (-50, 0.1), (-1000, 0.8), (-3000, 1.8):
+        gather.click(*point)
+    until(lambda: gather.dots() >= 3)
+    go_to(page, "Velocity")
+    Plot(page, "spectrum").wait()
+    press(page, "Auto-pick the line")
+    until(lambda: "Picked" in message(page), 90)
 
-        go_to(page, "Flow")
-        Plot(page, "section").wait()
-        page.select_option(".sn-add select", "kirchhoff_migration")
-        until(lambda: "kirchhoff_migration" in strip(page))
-        assert Plot(page, "output").wait().pixels().std() > 20
-        steps = ["cone_highpass", "spiking_decon", "agc", "top mute", "nmo", "stack", "kirchhoff_migration"]
-        assert strip(page)[1:-1] == steps
-        assert not list(tmp_path.rglob("*.sgy"))
-        press(page, "Run")
-        press(page, "Apply to line")
-        until(lambda: "Saved" in message(page), 90)
-    section = sn.read(next(tmp_path.rglob("*_section.sgy")))
+    go_to(page, "Flow")
+    Plot(page, "section").wait()
+    page.select_option(".sn-add select", "kirchhoff_migration")
+    until(lambda: "kirchhoff_migration" in strip(page))
+    assert Plot(page, "output").wait().pixels().std() > 20
+    steps = ["cone_highpass", "spiking_decon", "agc", "top mute", "nmo", "stack", "kirchhoff_migration"]
+    assert strip(page)[1:-1] == steps
+    assert not list(folder.rglob("*.sgy"))
+    press(page, "Run")
+    press(page, "Apply to line")
+    until(lambda: "Saved" in message(page), 90)
+    section = sn.read(next(folder.rglob("*_section.sgy")))
     assert len(section) == 321
     assert continuity(section[:214], 0.5, 0.7, 4) > 0.5
