@@ -12,7 +12,6 @@ from .windows import Windows, smooth_power, smoothed, unit_scale
 
 TINY = np.float32(1e-30)
 _WINDOW_PERIODS = 5
-_TRIAL_DELAYS = (0.5, 1.0)  # besides none, as shares of the longest
 _QUIET_SHARE = 0.35  # the level of the reflections is this quantile of the traces
 _FEWEST_TRACES = 6  # that give a level
 _SETTLED_SHARE = 0.75  # of the traces; until the first arrival has reached so many, the level is in doubt
@@ -74,9 +73,13 @@ def _likeness(shot: Gather, windows: Windows, spectra: Array, power: Array, velo
     slopes = np.clip(np.outer(offsets, 1 / times) / velocity, -1, 1) / velocity
     longest = (slopes * (offsets[others] - offsets[:, np.newaxis]))[..., np.newaxis]
     phases = longest.astype(np.float32) * (2 * np.pi * windows.frequencies(shot)).astype(np.float32)
+    # The trials are no delay, half of the longest, and all of it.
+    half_way = np.empty(phases.shape, np.complex64)
+    half_way.real, half_way.imag = np.cos(phases / 2), -np.sin(phases / 2)
     best = shared.real
-    for share in _TRIAL_DELAYS:
-        best = np.maximum(best, shared.real * np.cos(share * phases) + shared.imag * np.sin(share * phases))
+    for _ in range(2):
+        shared = shared * half_way
+        best = np.maximum(best, shared.real)
     return best.clip(0, 1)
 
 

@@ -29,5 +29,6 @@ def give_sample_picks(workspace: Workspace) -> bool:
         workspace.mutes = workspace.mutes | {"top": Mute("top", {1: _ABOVE_SEA_FLOOR}, key="fldr")}
     workspace.store("velocity.fastest", _FASTEST)
     workspace.velocities = VelocityField({cdp: truth[cdp] for cdp in cdps})
+    workspace.store("view.velocity", {"key": "cdp", "value": int(cdps[len(cdps) // 2])})
     workspace.store(_GIVEN, True)
     return True
