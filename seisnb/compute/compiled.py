@@ -151,11 +151,7 @@ class _Kernel:
         uncounted = bool(self.uncounted)
         try:
             return (self._compiled or self.dispatcher())(*arguments)
-        except (
-            _numba().core.errors.NumbaError,
-            KeyError,
-            RuntimeError,
-        ):  # the compiler's, so nothing has run
+        except (_numba().core.errors.NumbaError, KeyError, RuntimeError):  # from compiling
             if not uncounted:
                 raise
         # That option is private, and a later numba may refuse it. Then all kernels do without.

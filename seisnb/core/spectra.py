@@ -59,7 +59,7 @@ def _mean_amplitudes(data: Array, dt: float, size: int) -> tuple[Array, Array]:
     taper, power = _edge_taper(data.shape[1]), np.zeros(size // 2 + 1)
     for first in range(0, len(data), 256):
         power += (np.abs(rfft(data[first : first + 256] * taper, size)) ** 2).sum(axis=0)
-    live = max(np.count_nonzero(data.any(axis=1)), 1)
+    live = max(int(np.count_nonzero(data.any(axis=1))), 1)
     return np.fft.rfftfreq(size, dt), 2 * np.sqrt(power / live) / taper.sum()
 
 
