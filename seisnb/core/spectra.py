@@ -43,9 +43,8 @@ def amplitude_spectrum(gather: Gather, start: Start = None, end: End = None) -> 
     return _mean_amplitudes(data, gather.dt, data.shape[1])
 
 
-def quick_spectrum(
-    gather: Gather, start: float | None = None, end: float | None = None
-) -> tuple[Array, Array]:
+@checked
+def quick_spectrum(gather: Gather, start: Start = None, end: End = None) -> tuple[Array, Array]:
     """`amplitude_spectrum` for a curve on the screen, at frequencies that are quick to transform to."""
     from scipy.fft import next_fast_len
 

@@ -5,6 +5,7 @@ import pytest
 
 import seisnb as sn
 from seisnb.widgets import VelocityPicker, Workspace
+from seisnb.widgets.kit.sample_picks import give_sample_picks
 
 from .acting import click, control, drag, key, page_html, press, send, settled
 
@@ -193,3 +194,10 @@ def test_the_apps_own_sample_starts_with_picks_once(tmp_path):
     assert first.picks and "top" in first.workspace.mutes
     first.field = sn.VelocityField()
     assert not opened("sample=own").field
+
+
+def test_the_sample_opens_on_a_picked_cmp_after_another_app_gave_the_picks():
+    workspace = Workspace(sn.synthetics.sample_path("shelf_line.sgy"))
+    workspace.address = "sample=own"
+    assert give_sample_picks(workspace)
+    assert VelocityPicker(workspace).analysis.picks
