@@ -112,6 +112,7 @@ class _Kernel:
 
     @property
     def _options(self) -> dict[str, Any]:
+        """An allocating kernel must ask for the counts, or it would inherit its caller's lack of them."""
         return _OPTIONS | ({"_nrt": True} if self._allocates and self.uncounted else self.uncounted)
 
     def dispatcher(self) -> Any:

@@ -17,6 +17,14 @@ def open_folder(page, name):
     return report
 
 
+def mute_forges_first_arrivals(page):
+    press(page, "Mutes")
+    gather = Plot(page, "mute-input").wait()
+    for point in (-50, 0.1), (-1000, 0.8), (-3000, 1.8):
+        gather.click(*point)
+    until(lambda: gather.dots() >= 3)
+
+
 def saved_stack(page, folder):
     press(page, "Files")
     press(page, "Save stack")
@@ -39,11 +47,7 @@ def test_a_vibroseis_line_of_82_files(page, field_server, folder):
     for name in ("moveout", "map"):
         Plot(page, name).wait()
     press(page, "Geometry")
-    press(page, "Mutes")
-    gather = Plot(page, "mute-input").wait()
-    for point in (-50, 0.1), (-1000, 0.8), (-3000, 1.8):
-        gather.click(*point)
-    until(lambda: gather.dots() >= 3)
+    mute_forges_first_arrivals(page)
     press(page, "Velocities")
     press(page, "Auto-pick the line")
     until(lambda: "Picked" in message(page), 90)

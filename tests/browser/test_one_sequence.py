@@ -9,7 +9,7 @@ import seisnb as sn
 from seisnb.io.cache import cache_folder
 
 from .driving import Plot, message, press, type_into, until
-from .test_field_lines import continuity, saved_stack
+from .test_field_lines import continuity, mute_forges_first_arrivals, saved_stack
 
 
 def go_to(page, app):
@@ -77,11 +77,7 @@ def test_a_field_line_from_its_records_to_a_migrated_section(page, field_server,
     Plot(page, "output").wait()
     add_to_the_sequence(page)
 
-    press(page, "Mutes")
-    gather = Plot(page, "mute-input").wait()
-    for point in (-50, 0.1), (-1000, 0.8), (-3000, 1.8):
-        gather.click(*point)
-    until(lambda: gather.dots() >= 3)
+    mute_forges_first_arrivals(page)
     go_to(page, "Velocity")
     Plot(page, "spectrum").wait()
     press(page, "Auto-pick the line")

@@ -34,7 +34,7 @@ def test_the_banded_product_is_the_dense_one(n, lags, piece, monkeypatch):
     for a, lag in cells:
         dense[:, a, a + lag] = dense[:, a + lag, a] = bands[:, a, lag]
     # The margin is so wide that no bounce is tapered.
-    product = Product.of(sn.Gather(np.zeros(20), 0.004), np.inf, 0, 6 * lags, 0, 0.0)
+    product = Product.of(sn.Gather(np.zeros(20), 0.004), np.inf, 6 * lags)
     factors = [band.reshape(-1, 20).__getitem__ for band in bands]
     out = product.of_line(np.arange(n * lags).reshape(n, lags), *factors)
     for a, lag in cells:

@@ -207,7 +207,7 @@ def _iterate(grid: Gridded, data: Factor, right: Factor, iterations: int, reach:
 def _without_water_multiples(grid: Gridded, floor: Factor) -> tuple[Factor, Factor, list[Store]]:
     """Below the sea floor: (1 + G) P (1 + G) and (1 + G) P, which take the places of P₀ and P. And what G added."""
     assert grid.stations
-    product = Product.of(grid.axis, grid.high, 0, grid.margin, 0, 0.0)
+    product = Product.of(grid.axis, grid.high, grid.margin)
     bounces = grid.stations.by_cell(grid.recording.bounces)
     starts = np.hypot(bounces, grid.cell_offsets / grid.velocity) + FLOOR_LASTS * grid.period
     with sharing(0, 0.5):

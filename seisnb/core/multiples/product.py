@@ -36,25 +36,19 @@ class Product:
     delay: Array  # by frequency
 
     @classmethod
-    def of(
-        cls, axis: Gather, high: float, reach: int, margin: int, fading_lags: float, t0: float
-    ) -> "Product":
-        """The result lies on `axis`, longer by `reach` samples at each end, and ends at the frequency `high`.
-
-        One factor lies on that axis too, and the other starts at `t0`, which delays their product by so much.
-        The last `fading_lags` offsets of both are tapered.
-        """
+    def of(cls, axis: Gather, high: float, margin: int) -> "Product":
+        """Exact up to the frequency `high`. One factor and the result lie on `axis`; the other starts at time zero."""
         from scipy.fft import next_fast_len
 
-        size = next_fast_len(2 * axis.n_samples + reach + int(max(t0, 0) / axis.dt), real=True)
-        frequencies = np.fft.rfftfreq(size, axis.dt)
-        delay = np.exp(-2j * np.pi * frequencies[frequencies <= high] * t0).astype(np.complex64)
-        return cls(axis.n_samples, reach, margin, fading_lags, size, 0.0, delay)
+        size = next_fast_len(2 * axis.n_samples, real=True)
+        no_delay = np.ones(np.count_nonzero(np.fft.rfftfreq(size, axis.dt) <= high), np.complex64)
+        return cls(axis.n_samples, 0, margin, 0, size, 0.0, no_delay)
 
     @classmethod
     def damped(cls, axis: Gather, high: float, reach: int, margin: int, fading_lags: float) -> "Product":
-        """As `of` for two factors on `axis`, with transforms of little more than half the length.
+        """For two factors on `axis`, whose last `fading_lags` offsets are tapered, with shorter transforms.
 
+        The result lies on that axis too, longer by `reach` samples at each end, and ends at the frequency `high`.
         A product is twice as long as the traces, and its later half is not wanted. So the traces are damped by
         exp(−σ t), as their product then is: that half wraps around, and is too faint to matter.
         """

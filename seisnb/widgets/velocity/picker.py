@@ -109,12 +109,12 @@ class VelocityPicker(Tool):
             "Click the spectrum to pick, drag to adjust, right-click to delete. ← → change CMP; the wheel zooms.",
         )
         workspace, messages = self.workspace, self._messages
+        is_new_sample = velocities is None and give_sample_picks(workspace)
         self.analysis = analysis = VelocityAnalysis(workspace)
         self._doubt = ""
         if velocities is not None:
             self.velocities = velocities
-        if give_sample_picks(workspace):
-            self.cdp = list(self.velocities)[len(self.velocities) // 2]
+        if is_new_sample:
             messages.post(
                 "This sample starts with a mute and some picks. Drag one, or press Clear all to pick your own."
             )

@@ -150,14 +150,13 @@ def _density(
         columns = picture.data[np.ix_(needed, rows)] / np.float32(span)
     else:
         columns = _resampled(picture.data[needed], edges, height, span, signed=style.low == -style.high)
-    values = columns[needed.searchsorted(left)] if style.blend else columns
+    shown = needed.searchsorted(left)  # for each column of pixels, its row of `columns`
     if style.blend:
-        values += (columns[needed.searchsorted(right)] - values) * (place - left).astype(np.float32)[
-            :, np.newaxis
-        ]
-    shades = np.clip(values - np.float32(style.low / span), 0, 1) * (LEVELS - 1) + 0.5
-    pixels = (np.nan_to_num(shades, nan=BLANK) if picture.cells else shades).astype(np.uint8)
-    pixels = pixels if style.blend else pixels[needed.searchsorted(left)]
+        share = (place - left).astype(np.float32)[:, np.newaxis]
+        before, after = columns[shown], columns[needed.searchsorted(right)]
+        columns, shown = before + (after - before) * share, np.arange(width)
+    shades = np.clip(columns - np.float32(style.low / span), 0, 1) * (LEVELS - 1) + 0.5
+    pixels = (np.nan_to_num(shades, nan=BLANK) if picture.cells else shades).astype(np.uint8)[shown]
     pixels[np.abs(centres - picture.x[nearest]) > 1.6 * picture.spacing] = BLANK  # gaps stay gaps
     return pixels
 
